@@ -1,19 +1,27 @@
 """What earlier releases saved still opens, whole. Never regenerate the files in ``data/``."""
 
+import pickle
+import pickletools
 from pathlib import Path
 
 import pytest
-from sage.all import QQ, ComplexBallField, I, RealBallField, load, pi
+from sage.all import QQ, ComplexBallField, I, RealBallField, exp, load, pi, sqrt
 
 from sage_chebdfin import ChebyshevRecurrence, Limits, value_at
 
 BALLS = ComplexBallField(200)
 HALF = QQ("1/2")
+DATA = Path(__file__).with_name("data")
 
 
 @pytest.fixture(scope="module")
 def saved():
-    return load(str(Path(__file__).with_name("data") / "format-1.sobj"))
+    return load(str(DATA / "format-1.sobj"))
+
+
+@pytest.fixture(scope="module")
+def kinds():
+    return pickle.loads((DATA / "format-1-kinds.pickle").read_bytes())
 
 
 def kummer(z):
@@ -53,3 +61,48 @@ def test_the_other_public_objects(saved):
     assert saved["recurrence"] == recurrence and saved["polygon"] == recurrence.newton_polygon()
     assert saved["limits"].degree == 1000 and isinstance(saved["limits"], Limits)
     assert repr(saved["condition"]) == repr(2 * value_at(pi, 1) == 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "function"),
+    [
+        ("operator", lambda z: z.sin()),
+        ("singular", lambda z: z.bessel_J(0)),
+        ("boundary", lambda z: z.sin()),
+        ("forced", lambda z: z.exp()),
+        ("forced at a singular point", lambda z: z.sin() / z),
+        ("formula", lambda z: z.sin().exp() / (z + BALLS.pi()).sqrt()),
+        ("algebraic", lambda z: (BALLS(2) ** QQ("1/3") * z).exp()),
+        ("ball", lambda z: z.exp()),
+        ("derivative", lambda z: (z.cos() - z.sin() / z) / z),
+        ("restricted", lambda z: z.sin()),
+        ("rational", lambda z: 1 / (z + 2)),
+        ("exact", lambda z: z**3 - z / 3),
+    ],
+)
+def test_every_kind_of_model_is_still_refinable(kinds, name, function):
+    model, z, step = kinds[name], BALLS(HALF), QQ(2) ** -50
+    assert abs(BALLS(model(HALF)) - function(z)) < QQ(10) ** -24
+    bend = (function(z + step) - 2 * function(z) + function(z - step)) / step**2
+    assert abs(BALLS(model.derivative(2)(HALF)) - bend) < QQ(10) ** -23
+
+
+def test_every_other_kind(kinds):
+    assert BALLS(HALF).sin() ** 2 + 1 in BALLS(kinds["arithmetic"](HALF))
+    assert kinds["arithmetic"].error_bound() < 1e-24
+    assert kinds["arithmetic"].parent() is kinds["parent"]
+    x = QQ["x"].gen()
+    assert kinds["recurrence"] == ChebyshevRecurrence([-I * x, 1], interval=(0, 2))
+    assert kinds["polygon"] == ChebyshevRecurrence([-x - 15, 2 * x + 32]).newton_polygon()
+    assert repr(kinds["form"]) == repr(value_at(1, 1) * sqrt(2) + 3)
+    assert repr(kinds["condition"]) == repr(value_at(0) - value_at(pi) == exp(1))
+    assert kinds["limits"] == Limits(order=9)
+
+
+def test_saving_again_names_nothing_new(kinds):
+    """Each name in a pickle must exist in every later release."""
+
+    def names(data):
+        return {name for op, name, _ in pickletools.genops(data) if op.name == "GLOBAL"}
+
+    assert names(pickle.dumps(kinds, 2)) == names((DATA / "format-1-kinds.pickle").read_bytes())
