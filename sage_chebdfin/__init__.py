@@ -11,8 +11,8 @@ except ModuleNotFoundError as error:
     ) from error
 
 from .api import approximate, validate
-from .candidate.clenshaw import clenshaw
-from .candidate.tau import clenshaw_monomials, tau_residual
+from .clenshaw.algorithm import clenshaw
+from .clenshaw.tau import clenshaw_monomials, tau_residual
 from .errors import (
     AccuracyError,
     ChebDFinError,
@@ -23,11 +23,11 @@ from .errors import (
     ProofError,
     SingularityError,
 )
+from .formula.rational import rational_expansion
 from .limits import Limits
 from .model.model import ChebyshevModel
 from .problem.conditions import value_at
 from .problem.ore import differential_operators
-from .rational import rational_expansion
 from .recurrence.chebyshev_recurrence import ChebyshevRecurrence, chebyshev_recurrence
 from .recurrence.newton_polygon import NewtonPolygon
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from . import progress
+from .enclosure.goal import Goal, with_visible_error
+from .enclosure.source import Source
 from .errors import InputError
+from .formula.forcing import solution_of
+from .formula.reading import read_symbolic
 from .limits import applied
-from .model.goal import Goal, with_visible_error
 from .model.model import ChebyshevModel, make_model
-from .model.source import Source
-from .problem.numbers import read_degree, read_eps
 from .problem.reading import is_symbolic, read_problem
+from .problem.symbolic import read_symbolic_conditions
 from .series.balls import real_interval
 from .solver.validation import error_enclosure
-from .symbolic.equations import read_symbolic_conditions
-from .symbolic.forcing import solution_of
-from .symbolic.reading import read_symbolic
+from .terms.reading.numbers import read_degree, read_eps
 
 
 def approximate(

@@ -1,1 +1,5 @@
-"""Candidate polynomials. Everything here is heuristic and proves nothing."""
+"""
+Heuristics that find polynomials. They prove nothing: a wrong one costs a retry.
+
+Start with ``miller``, the solver of the recurrence, and ``plan``, which sizes its work.
+"""

@@ -1,1 +1,5 @@
-"""Chebyshev models: the results, their arithmetic, zeros and pictures."""
+"""
+What users hold: models, their operations, their pictures and their saved form.
+
+Start with ``model``, whose methods hand their work to the other modules.
+"""

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import InputError, InputTypeError
-from ..problem.numbers import is_sequence, read_natural
-from .candidates import variable_of
+from ..problem.candidates import variable_of
+from ..terms.reading.numbers import is_sequence, read_natural
 
 
 def _is_variable(value: Any, variable: str) -> bool:

@@ -11,21 +11,21 @@ from sage.structure.element import Element
 from sage.structure.richcmp import op_EQ, op_NE
 
 from .. import progress
+from ..enclosure.enclosure import Enclosure
+from ..enclosure.goal import Approximation
+from ..enclosure.source import Source
 from ..errors import InputTypeError
 from ..limits import applied
-from ..problem.numbers import is_sequence, read_natural
+from ..problem.candidates import variable_of
 from ..proof.minimax import minimax_bounds
 from ..series.balls import gaussian_field, real_interval, real_up, to_sage
-from ..series.enclosure import Enclosure
 from ..series.norms import sup_norm
 from ..series.segment import Segment
 from ..series.substitution import to_polynomial
+from ..terms.reading.numbers import is_sequence, read_natural
 from . import arguments, operations, pictures, saving, text, values
-from .candidates import variable_of
-from .goal import Approximation
 from .parent import models_on
 from .points import subsegment
-from .source import Source
 
 
 class ChebyshevModel(Element):

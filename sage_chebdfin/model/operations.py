@@ -15,19 +15,19 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from .. import limits, progress
+from ..enclosure import arithmetic
+from ..enclosure.calculus import antiderivative
+from ..enclosure.enclosure import Enclosure
+from ..enclosure.functions import algebraic
+from ..enclosure.functions.composition import compose
+from ..enclosure.goal import NEGLIGIBLE, Approximation, Goal, truncation
+from ..enclosure.restriction import restricted
+from ..enclosure.values.bisection import bits_for
+from ..enclosure.values.domains import DomainError
 from ..errors import AccuracyError, InputError, ProofError
-from ..problem.constants import Constant
-from ..problem.numbers import read_number
-from ..problem.printing import quoted
-from ..series import algebraic, arithmetic
-from ..series.calculus import antiderivative
+from ..problem.candidates import read_polynomial, variable_of
 from ..series.chebyshev import Series
-from ..series.composition import compose
-from ..series.domains import DomainError
-from ..series.enclosure import Enclosure
 from ..series.norms import mean_square_norm
-from ..series.pieces import bits_for
-from ..series.restriction import restricted
 from ..series.scalars import (
     ONE,
     ZERO,
@@ -42,8 +42,9 @@ from ..series.scalars import (
 )
 from ..series.segment import Segment
 from ..series.substitution import constant, line
-from .candidates import read_polynomial, variable_of
-from .goal import NEGLIGIBLE, Approximation, Goal, truncation
+from ..terms.printing import quoted
+from ..terms.reading.numbers import read_number
+from ..terms.values.constants import Constant
 from .text import place_text, segment_text
 
 if TYPE_CHECKING:

@@ -22,10 +22,10 @@ from sage.rings.real_arb import RealBallField
 from sage.structure.coerce import py_scalar_parent
 from sage.structure.element import Matrix, Vector
 
+from ..enclosure.arithmetic import scalar
+from ..enclosure.enclosure import Enclosure
 from ..errors import InputError
-from ..series.arithmetic import scalar
 from ..series.balls import gaussian_field
-from ..series.enclosure import Enclosure
 from ..series.scalars import ONE, ZERO, power_of_two
 from ..series.segment import Segment
 from ..series.substitution import line

@@ -9,17 +9,17 @@ import numpy as np
 from gmpy2 import mpq
 from sage.all import line, plot, point2d, polygon2d
 
+from ..enclosure.enclosure import Enclosure
+from ..enclosure.goal import Approximation
+from ..enclosure.restriction import restricted
 from ..errors import InputError
-from ..problem.constants import enclose
-from ..problem.numbers import is_sequence, read_number
 from ..series.chebyshev import Series
-from ..series.enclosure import Enclosure
 from ..series.fourier import cosine_samples
 from ..series.norms import to_floats
-from ..series.restriction import restricted
 from ..series.scalars import ONE, Bound, abs_up, log2_down, power_of_two
 from ..series.segment import Segment
-from .goal import Approximation
+from ..terms.reading.numbers import is_sequence, read_number
+from ..terms.values.constants import enclose
 from .text import approximate_text, bound_text, decimal_exponent
 
 #: Values beyond ``10^±_PLAIN`` are drawn divided by a power of ten, which the label shows.

@@ -8,12 +8,7 @@ from sage.all import QQ, SR, I, QQbar
 from sage.structure.element import Expression
 
 from ..errors import InputError
-from ..problem import terms
-from ..problem.algebraic import exact_value, is_small_algebraic
-from ..problem.constants import Constant, as_number, enclose, is_real
 from ..problem.interval import read_segment
-from ..problem.numbers import read_number
-from ..problem.printing import quoted
 from ..series.scalars import (
     ONE,
     ZERO,
@@ -27,6 +22,11 @@ from ..series.scalars import (
     power_of_two,
 )
 from ..series.segment import Segment
+from ..terms import terms
+from ..terms.printing import quoted
+from ..terms.reading.numbers import read_number
+from ..terms.values.algebraic import exact_value, is_small_algebraic
+from ..terms.values.constants import Constant, as_number, enclose, is_real
 from .text import segment_text
 
 #: Further bits that are spent to tell a constant from an end of the segment.

@@ -24,12 +24,12 @@ from typing import Any
 
 from gmpy2 import mpq, mpz
 
+from ..enclosure.goal import Approximation
+from ..enclosure.source import Source
 from ..errors import InputError
 from ..series.chebyshev import Series
 from ..series.scalars import Bound, gaussian
 from ..series.segment import Segment
-from .goal import Approximation
-from .source import Source
 
 VERSION = 1
 

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from sage.all import ComplexBallField
 
+from ..enclosure.calculus import primitive
+from ..enclosure.enclosure import Enclosure
+from ..enclosure.goal import Approximation
+from ..enclosure.values import extrema
+from ..enclosure.values.bisection import bits_for
+from ..enclosure.values.zeros import Place, exact_zeros, to_monomials, zero_places
 from ..errors import InputError, ProofError
-from ..series import extrema
 from ..series.balls import to_complex_ball, to_real_ball
-from ..series.calculus import primitive
 from ..series.chebyshev import Series
-from ..series.enclosure import Enclosure
-from ..series.pieces import bits_for
 from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_up, gaussian, power_of_two
 from ..series.segment import Segment
-from ..series.zeros import Place, exact_zeros, to_monomials, zero_places
-from .goal import Approximation
 from .points import locate, precision_of
 from .text import place_text, segment_text
 

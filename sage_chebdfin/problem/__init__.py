@@ -1,1 +1,5 @@
-"""From what the user typed to one exact, normalised problem."""
+"""
+From the equation and the conditions that the user typed to one exact problem.
+
+Start with ``statement``, then ``reading``. Only ``ore`` knows whether ore_algebra is installed.
+"""

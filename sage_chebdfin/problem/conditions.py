@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 from ..errors import InputError, InputTypeError
 from ..series.scalars import ONE, ZERO
-from . import terms
-from .constants import as_number, as_term, balls_in, magnitude
-from .numbers import is_sequence, read_natural, read_number
-from .printing import factor_text, quoted, sum_text
+from ..terms import terms
+from ..terms.printing import factor_text, quoted, sum_text
+from ..terms.reading.numbers import is_sequence, read_natural, read_number
+from ..terms.values.constants import as_number, as_term, balls_in, magnitude
 from .statement import Condition, Evaluation, InitialValues, Number
 
 

@@ -23,7 +23,7 @@ from ..series.scalars import (
     round_up,
 )
 from ..series.segment import Segment
-from .constants import Constant, enclose
+from ..terms.values.constants import Constant, enclose
 from .statement import Number, Problem
 
 

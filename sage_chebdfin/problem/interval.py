@@ -9,12 +9,19 @@ from sage.rings.real_mpfi import RealIntervalFieldElement
 from ..errors import InputError, InputTypeError
 from ..series.scalars import ONE, Bound, Gaussian, Scalar, power_of_two, rational
 from ..series.segment import Segment
-from . import terms
-from .constants import Constant, as_number, as_term, enclose, magnitude, simplest_within
-from .expressions import blamed
-from .floats import binary_value
-from .numbers import is_sequence, read_number
-from .printing import quoted
+from ..terms import terms
+from ..terms.printing import quoted
+from ..terms.reading.expressions import blamed
+from ..terms.reading.floats import binary_value
+from ..terms.reading.numbers import is_sequence, read_number
+from ..terms.values.constants import (
+    Constant,
+    as_number,
+    as_term,
+    enclose,
+    magnitude,
+    simplest_within,
+)
 from .statement import Number
 
 #: An irrational end moves by about ``2^-_MOVE_BITS`` times the length.

@@ -15,7 +15,7 @@ from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 
 from .. import limits
 from ..errors import InputError, InputTypeError
-from .printing import quoted
+from ..terms.printing import quoted
 
 _GET_DX = "Build the operator from `Dops, x, Dx = differential_operators()`"
 

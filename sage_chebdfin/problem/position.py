@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from ..series.scalars import ONE, Scalar
 from ..series.segment import Segment
-from . import terms
-from .constants import Constant, as_number, is_real
+from ..terms import terms
+from ..terms.values.constants import Constant, as_number, is_real
 from .sides import in_parameter
 from .statement import Number
 

@@ -9,15 +9,8 @@ from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_
 
 from ..errors import InputError, InputTypeError
 from ..series.segment import Segment
-from . import terms
-from .conditions import LinearCondition, LinearForm, read_conditions
-from .constants import number_from_state, number_state
-from .expressions import RATIONAL_TYPES, blamed, common_variable, read_term
-from .interval import read_segment
-from .numbers import is_sequence, read_number
-from .ore import check_order, is_operator, operator_coefficients
-from .printing import quoted
-from .rational_functions import (
+from ..terms import terms
+from ..terms.algebra.rational_functions import (
     UNIT,
     Polynomial,
     RationalFunction,
@@ -27,8 +20,15 @@ from .rational_functions import (
     polynomial_term,
     rational_function,
 )
+from ..terms.printing import quoted
+from ..terms.reading.expressions import RATIONAL_TYPES, blamed, common_variable, read_term
+from ..terms.reading.numbers import is_sequence, read_number
+from ..terms.terms import Term
+from ..terms.values.constants import number_from_state, number_state
+from .conditions import LinearCondition, LinearForm, read_conditions
+from .interval import read_segment
+from .ore import check_order, is_operator, operator_coefficients
 from .statement import Condition, Evaluation, InitialValues, Problem
-from .terms import Term
 
 __all__ = [
     "is_symbolic",

@@ -17,7 +17,7 @@ from ..series.scalars import (
     power_of_two,
 )
 from ..series.segment import Segment
-from .constants import enclose, magnitude
+from ..terms.values.constants import enclose, magnitude
 from .statement import Condition, Evaluation, Number
 
 Disc = tuple[Scalar, Bound]

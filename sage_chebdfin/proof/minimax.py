@@ -16,9 +16,9 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from .. import limits
+from ..candidate.nearbest import alternation, near_best
 from ..series.chebyshev import Series
 from ..series.fourier import SAMPLE_ERROR, cosine_samples
-from ..series.nearbest import alternation, near_best
 from ..series.norms import TIGHT, mean_square_norm, sup_norm, to_floats
 from ..series.scalars import (
     ZERO,

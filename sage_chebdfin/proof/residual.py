@@ -3,7 +3,7 @@ The residual proof: from how nearly a polynomial solves the equation to how near
 
 For a polynomial ``q`` and a solution ``y`` of ``L y = v``, the error ``e = y - q`` solves
 ``L e = rho`` with ``rho = v - L q``. The residual ``rho`` is computed exactly, and
-:mod:`~sage_chebdfin.proof.growth` turns its size into bounds on ``e``.
+:mod:`~sage_chebdfin.proof.growth.growth` turns its size into bounds on ``e``.
 """
 
 from __future__ import annotations
@@ -13,14 +13,14 @@ from math import comb
 from typing import NamedTuple
 
 from .. import progress
+from ..enclosure.enclosure import Enclosure
 from ..problem.equation import Equation
 from ..problem.sides import Disc, Form, Reading
 from ..series import monomials
 from ..series.chebyshev import Series
-from ..series.enclosure import Enclosure
 from ..series.scalars import ZERO, Bound, Scalar, abs_up, power_of_two, ratio, round_up
-from .contour import Contour
-from .growth import Growth
+from .growth.growth import Growth
+from .singular.contour import Contour
 
 #: A growth of fewer bits is not worth looking for a dichotomy.
 _STIFF_BITS = 256

@@ -12,11 +12,11 @@ from sage.structure.sage_object import SageObject
 from ..errors import InputError
 from ..limits import applied
 from ..problem import ore
-from ..problem.constants import Constant, number_from_state, number_state
 from ..problem.reading import read_operator, read_segment
 from ..series import monomials
 from ..series.scalars import over_common_denominator, ratio
 from ..series.segment import Segment
+from ..terms.values.constants import Constant, number_from_state, number_state
 from .asymptotics import Asymptotics, classify
 from .newton_polygon import NewtonPolygon
 from .paszkowski import integration, paszkowski

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..candidate.polynomial import combination, polynomial_solutions
+from ..enclosure.goal import Goal
 from ..errors import ProofError
-from ..model.goal import Goal
-from ..problem.constants import Constant, enclose, magnitude
 from ..problem.sides import Form, Reading
 from ..problem.statement import Condition, Number
 from ..proof.residual import Jet, RightSide, is_exact_solution
 from ..series.chebyshev import Series
 from ..series.linear import solve_exactly
 from ..series.scalars import ONE, ZERO, Bound, Scalar, log2_up, round_up
+from ..terms.values.constants import Constant, enclose, magnitude
 from .local import SingularStart
 from .setting import Setting
 

@@ -9,16 +9,16 @@ from sage.all import ComplexBallField
 
 from .. import limits
 from ..errors import InputError, SingularityError
-from ..problem import terms
-from ..problem.constants import Constant, as_number, as_term, balls_in, enclose
 from ..problem.sides import Disc, Values
 from ..problem.statement import InitialValues, Number, Problem
-from ..proof.frobenius import LocalEquation, local_rows
-from ..proof.majorant import LocalData, LocalSeries
-from ..proof.singularities import SingularPoint
+from ..proof.singular.frobenius import LocalEquation, local_rows
+from ..proof.singular.majorant import LocalData, LocalSeries
+from ..proof.singular.singularities import SingularPoint
 from ..series.balls import from_sage, to_complex_ball
 from ..series.linear import row_reduce
 from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_down, gaussian, log2_down
+from ..terms import terms
+from ..terms.values.constants import Constant, as_number, as_term, balls_in, enclose
 from .setting import Setting
 
 #: Extra initial values that are not rational are compared to this many more bits than matter.

@@ -8,8 +8,8 @@ from gmpy2 import mpq
 from sage.all import CDF, QQ
 
 from ..errors import SingularityError
-from ..proof.frobenius import LocalEquation
-from ..proof.singularities import SingularPoint
+from ..proof.singular.frobenius import LocalEquation
+from ..proof.singular.singularities import SingularPoint
 from ..series.scalars import ONE, Bound, Scalar, abs_down, log2_down, power_of_two
 from .setting import Setting
 

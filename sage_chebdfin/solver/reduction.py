@@ -12,19 +12,19 @@ from collections.abc import Sequence
 from gmpy2 import mpq
 from sage.all import QQbar
 
+from ..enclosure.goal import Goal
 from ..errors import AccuracyError, InputError, SingularityError
-from ..model.goal import Goal
-from ..problem.algebraic import exact_value, is_small_algebraic
-from ..problem.constants import Constant, enclose
 from ..problem.position import hull, is_on_line, parameter_range
 from ..problem.sides import ConditionSides, Disc, InitialSides, Reading, Values, fixed_values
 from ..problem.statement import Condition, InitialValues, Number
 from ..proof.boundary import Shadow
-from ..proof.singularities import SingularPoint
+from ..proof.singular.singularities import SingularPoint
 from ..series import monomials
 from ..series.balls import to_sage
 from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_down, log2_down, power_of_two
 from ..series.segment import Segment
+from ..terms.values.algebraic import exact_value, is_small_algebraic
+from ..terms.values.constants import Constant, enclose
 from .local import SingularStart, local_equation, ordinary_series, series_values
 from .obstacles import NEEDS_RATIONAL_DATA, exponents, refusal, require_apparent
 from .refiner import Refiner

@@ -8,8 +8,8 @@ from typing import Callable, NamedTuple
 from .. import limits
 from ..candidate.miller import Miller
 from ..candidate.plan import Plan
+from ..enclosure.goal import NEGLIGIBLE, Goal
 from ..errors import ProofError
-from ..model.goal import NEGLIGIBLE, Goal
 from ..problem.sides import Sides
 from ..proof.boundary import Basis, Shadow
 from ..proof.residual import Jet

@@ -5,21 +5,21 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
+from ..enclosure.enclosure import Enclosure
+from ..enclosure.goal import Goal
+from ..enclosure.source import Source
 from ..errors import SingularityError
-from ..model.goal import Goal
-from ..model.source import Source
-from ..problem.constants import Constant, balls_in, is_real, magnitude
 from ..problem.equation import normalise
 from ..problem.position import hull
 from ..problem.reading import problem_state
 from ..problem.statement import Number, Problem
-from ..proof.cells import VanishingLead
-from ..proof.contour import Contour
+from ..proof.growth.cells import VanishingLead
 from ..proof.residual import ResidualProof, RightSide
-from ..proof.singularities import singular_points
+from ..proof.singular.contour import Contour
+from ..proof.singular.singularities import singular_points
 from ..recurrence.paszkowski import paszkowski
-from ..series.enclosure import Enclosure
 from ..series.scalars import Scalar, abs_up, log2_up, power_of_two
+from ..terms.values.constants import Constant, balls_in, is_real, magnitude
 
 #: Bits of the irrational coefficients in the equation that serves the growth bound.
 _COARSE_BITS = 96

@@ -7,15 +7,15 @@ from typing import Any, Callable
 
 from .. import limits
 from ..candidate.polynomial import possible_degrees
+from ..enclosure.enclosure import Enclosure
+from ..enclosure.goal import Goal
+from ..enclosure.source import Source
 from ..errors import SingularityError
-from ..model.goal import Goal
-from ..model.source import Source
 from ..problem.reading import problem_from_state, problem_state
 from ..problem.statement import Problem
 from ..proof.boundary import Shadow
 from ..recurrence.decay import Decay
 from ..series.chebyshev import Series
-from ..series.enclosure import Enclosure
 from ..series.norms import sup_norm
 from ..series.scalars import ONE, Bound, abs_down, log2_down, round_up
 from .exact import PolynomialSolution, polynomial_solution

@@ -5,10 +5,10 @@ from __future__ import annotations
 from .. import limits
 from ..candidate.anchor import calmest_anchor
 from ..candidate.plan import Plan
-from ..model.goal import DEFAULT_ACCURACY, NEGLIGIBLE, Goal
+from ..enclosure.goal import DEFAULT_ACCURACY, NEGLIGIBLE, Goal
 from ..problem.sides import Sides
-from ..proof.contour import Contour
 from ..proof.residual import ResidualProof
+from ..proof.singular.contour import Contour
 from ..recurrence.decay import Decay
 from ..series.scalars import ZERO, abs_up, log2_down, log2_up
 from .setting import Setting

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..enclosure.goal import NEGLIGIBLE, Goal
+from ..enclosure.source import Source
 from ..errors import InputError
-from ..model.candidates import read_candidate_enclosure
-from ..model.goal import NEGLIGIBLE, Goal
-from ..model.source import Source
+from ..problem.candidates import read_candidate_enclosure
 from ..problem.statement import Problem
-from ..proof.picard import picard_enclosure
+from ..proof.picard.picard import picard_enclosure
 from ..series.chebyshev import Series
 from ..series.norms import sup_norm
 from ..series.scalars import ZERO, Bound

@@ -7,9 +7,9 @@ from models import C, R, X, exact_model, holds
 from sage.all import CBF, CIF, QQ, RBF, RIF, SR, ZZ, I, pi, sqrt
 
 from sage_chebdfin import InputError, ProofError
+from sage_chebdfin.enclosure.values import extrema
 from sage_chebdfin.model import points, values
-from sage_chebdfin.model.candidates import read_candidate_enclosure
-from sage_chebdfin.series import extrema
+from sage_chebdfin.problem.candidates import read_candidate_enclosure
 from sage_chebdfin.series.balls import from_sage
 from sage_chebdfin.series.chebyshev import Series
 from sage_chebdfin.series.scalars import Gaussian, abs_squared

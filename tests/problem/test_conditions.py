@@ -9,8 +9,8 @@ from sage.all import AA, QQ, RBF, RR, SR, ZZ, I, pi, sqrt
 
 from sage_chebdfin.errors import InputError, InputTypeError
 from sage_chebdfin.problem.conditions import read_conditions, value_at
-from sage_chebdfin.problem.numbers import read_number
 from sage_chebdfin.problem.statement import InitialValues
+from sage_chebdfin.terms.reading.numbers import read_number
 
 NUMBERS = [2, ZZ(2), QQ(1) / 3, Fraction(1, 3), 0.5, RR(0.5), numpy.float64(2), numpy.int64(2)]
 NUMBERS += [I, pi, sqrt(2), AA(2).sqrt(), RBF(2, 0.5)]

@@ -8,9 +8,9 @@ from sage.all import GF, QQ, ZZ, I, OrePolynomialRing, QuadraticField, sqrt
 
 from sage_chebdfin.errors import InputError, InputTypeError
 from sage_chebdfin.problem import ore
-from sage_chebdfin.problem.numbers import read_number
 from sage_chebdfin.problem.reading import is_symbolic, read_operator
 from sage_chebdfin.series.scalars import Gaussian
+from sage_chebdfin.terms.reading.numbers import read_number
 
 R = QQ["x"]
 

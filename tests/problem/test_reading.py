@@ -10,10 +10,6 @@ from seeds import seeds
 
 from sage_chebdfin.errors import InexactFloatWarning, InputError, InputTypeError, LimitError
 from sage_chebdfin.problem.conditions import value_at
-from sage_chebdfin.problem.constants import balls_in
-from sage_chebdfin.problem.evaluation import to_ball
-from sage_chebdfin.problem.parser import parse
-from sage_chebdfin.problem.rational_functions import polynomial_term
 from sage_chebdfin.problem.reading import (
     is_symbolic,
     problem_from_state,
@@ -23,6 +19,10 @@ from sage_chebdfin.problem.reading import (
 )
 from sage_chebdfin.problem.statement import Problem
 from sage_chebdfin.series.segment import Segment
+from sage_chebdfin.terms.algebra.rational_functions import polynomial_term
+from sage_chebdfin.terms.reading.parser import parse
+from sage_chebdfin.terms.values.constants import balls_in
+from sage_chebdfin.terms.values.evaluation import to_ball
 
 X, x = QQ["x"].gen(), SR.var("x")
 

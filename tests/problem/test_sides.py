@@ -4,12 +4,12 @@ import pytest
 from gmpy2 import mpq
 from sage.all import QQ, RBF, I, exp, pi, sqrt
 
-from sage_chebdfin.problem.numbers import read_number
 from sage_chebdfin.problem.position import hull, is_on_line, parameter_range
 from sage_chebdfin.problem.sides import ConditionSides, InitialSides, fixed_values, in_parameter
 from sage_chebdfin.problem.statement import Condition, Evaluation
 from sage_chebdfin.series.scalars import Gaussian
 from sage_chebdfin.series.segment import Segment
+from sage_chebdfin.terms.reading.numbers import read_number
 
 SHORT, LONG = Segment(mpq(0), mpq(1, 4)), Segment(mpq(0), mpq(6))
 

@@ -10,8 +10,8 @@ from unit_equations import equation, series, t
 
 from sage_chebdfin.problem.sides import Reading
 from sage_chebdfin.proof.boundary import Basis, Shadow
-from sage_chebdfin.proof.contour import Contour
 from sage_chebdfin.proof.residual import Jet, ResidualProof, RightSide
+from sage_chebdfin.proof.singular.contour import Contour
 from sage_chebdfin.series.chebyshev import Series
 from sage_chebdfin.series.scalars import ONE, ZERO
 

@@ -10,13 +10,13 @@ from sage.all import QQ, ComplexBallField, chebyshev_T
 from seeds import seeds
 from unit_equations import RING, I, equation, series, t
 
+from sage_chebdfin.enclosure.enclosure import Enclosure
 from sage_chebdfin.problem.sides import Reading
-from sage_chebdfin.proof.contour import Contour
 from sage_chebdfin.proof.residual import Jet, ResidualProof, RightSide, is_exact_solution
-from sage_chebdfin.proof.singularities import singular_points
+from sage_chebdfin.proof.singular.contour import Contour
+from sage_chebdfin.proof.singular.singularities import singular_points
 from sage_chebdfin.series.balls import from_sage, to_sage
 from sage_chebdfin.series.chebyshev import Series
-from sage_chebdfin.series.enclosure import Enclosure
 from sage_chebdfin.series.scalars import ONE, ZERO, abs_squared
 
 BALLS = ComplexBallField(300)

@@ -1,0 +1,5 @@
+"""
+Functions of enclosures that are not polynomials: quotients, roots, composition, fractions.
+
+Start with ``algebraic``. ``rational`` expands a fraction from its ``poles``.
+"""

@@ -1,0 +1,158 @@
+"""The zeros of a real function that is known only through an enclosure, or exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from ... import limits, progress
+from ...series.chebyshev import Series
+from ...series.scalars import ONE, Bound, power_of_two, round_up
+from ...series.segment import Segment
+from ...series.substitution import constant, line, power_sum, to_polynomial
+from .bisection import Piece, bits_for, crossing, evident_sign, mean, spread
+from .extrema import values_between
+
+
+class Stretch(NamedTuple):
+    """A closed interval on which the function has the strict ``sign``, or 0 if that is unknown."""
+
+    start: Bound
+    end: Bound
+    sign: int
+
+
+class Place(NamedTuple):
+    """A closed interval that may hold zeros, and holds at least one if ``proved``."""
+
+    start: Bound
+    end: Bound
+    proved: bool
+
+
+def stretches(series: Series, radius: Bound) -> Iterator[Stretch]:
+    """
+    Cover [-1, 1] from left to right, for any function within ``radius > 0`` of a real series.
+
+    A piece is bisected until it keeps clear of zero by more than the radius, or is monotonic, or
+    is lost in the radius.
+    """
+    stack = [Piece.whole(series, radius / 256)]
+    while stack:
+        piece = stack.pop()
+        progress.report("isolating zeros", float(piece.start + 1) / 2)
+        noise = radius + piece.error
+        level = mean(piece.series)
+        variation = spread(piece.series, abs(level) - noise)
+        if abs(level) - variation > noise:
+            yield Stretch(piece.start, piece.end, 1 if level > 0 else -1)
+        elif abs(level) + variation <= noise or 16 * variation <= noise:
+            yield Stretch(piece.start, piece.end, 0)
+        else:
+            slope = piece.series.derivative()
+            direction = evident_sign(slope)
+            if not direction:
+                stack.extend(reversed(piece.halves()))
+                continue
+            rising = piece.series.scaled(direction)
+            for start, end, sign in _rising_stretches(rising, slope.scaled(direction), noise):
+                yield Stretch(piece.point(start), piece.point(end), sign * direction)
+
+
+def _rising_stretches(rising: Series, slope: Series, noise: Bound) -> list[Stretch]:
+    """
+    Cover [-1, 1] for a function within ``noise`` of an increasing series.
+
+    If the series is above ``noise`` at a point, it is so from there on, and the function is
+    positive there. The same goes leftwards for a value below ``-noise``.
+    """
+    for side in (-1, 1):
+        if -side * rising.value(side) > noise:
+            return [Stretch(-ONE, ONE, -side)]
+    centre = crossing(rising, slope, noise / 256)
+    bits = bits_for(noise / 256)
+    rate = abs(slope.value_near(centre, bits)[0]) + noise / 256
+
+    def height(side: int, t: Bound) -> Bound:
+        value, error = rising.value_near(t, bits)
+        return side * value - error
+
+    def edge(side: int) -> Bound:
+        level = round_up(noise * mpq(65, 64))
+        t = centre + side * round_up(level / rate)
+        if abs(t) <= 1 and noise < height(side, t) < noise * 17 / 16:
+            return t
+        t = crossing(rising - constant(side * level), slope, noise / 256)
+        return t if height(side, t) > noise else side * ONE
+
+    low, high = edge(-1), edge(1)
+    parts = (Stretch(-ONE, low, -1), Stretch(low, high, 0), Stretch(high, ONE, 1))
+    return [part for part in parts if part.start < part.end]
+
+
+def zero_places(series: Series, radius: Bound) -> list[Place]:
+    """
+    Return sorted disjoint intervals that hold every zero of a function within ``radius > 0``.
+
+    An interval is ``proved`` if the function has opposite signs on its two sides. Neighbours are
+    joined if they almost touch, or if one is not proved and they are no further apart than they
+    are wide, as happens around a multiple zero.
+    """
+    found: list[tuple[Bound, Bound, int, int]] = []
+    sign, start = 0, None
+    for stretch in (*stretches(series, radius), Stretch(ONE, ONE, 0)):
+        last = stretch.start == 1
+        if not stretch.sign and not last:
+            start = stretch.start if start is None else start
+            continue
+        if start is not None:
+            end, before, after = stretch.start, sign, stretch.sign
+            while found:
+                a, b, outer, inner = found[-1]
+                both_proved = outer * inner < 0 and before * after < 0
+                if (start - b) * (1 << 20 if both_proved else 1) > max(b - a, end - start):
+                    break
+                found.pop()
+                start, before = a, outer
+            found.append((start, end, before, after))
+        sign, start = stretch.sign, None
+    return [Place(start, end, before * after < 0) for start, end, before, after in found]
+
+
+def to_monomials(series: Series) -> Any:
+    """Return a real series as a Sage polynomial in its own parameter."""
+    return to_polynomial(series, Segment(-ONE, ONE), "t")
+
+
+def exact_zeros(polynomial: Any, bits: int) -> list[Place]:
+    """
+    Isolate the distinct zeros in [-1, 1] of a nonzero rational polynomial, to ``2^-bits``.
+
+    Zeros at the ends are divided out, and the others made simple. The precision then rises until
+    each place has a change of sign and a derivative without zero, and is further from the ends
+    than it is wide, so that rounding it to a ball cannot make it meet a zero there.
+    """
+    polynomial //= polynomial.gcd(polynomial.derivative())
+    ends = [end for end in (-1, 1) if not polynomial(end)]
+    for end in ends:
+        polynomial //= polynomial.parent()([-end, 1])
+    series = power_sum([mpq(c) for c in polynomial.list()], line(0, 1))
+    slope = series.derivative()
+    precision = bits + 16
+    while True:
+        limits.check("precision", precision)
+        radius = series.sum_norm() * power_of_two(-precision)
+        places = zero_places(series, radius)
+        if all(_is_isolating(place, slope, radius, bits) for place in places):
+            return sorted(places + [Place(mpq(end), mpq(end), True) for end in ends])
+        precision *= 2
+
+
+def _is_isolating(place: Place, slope: Series, tolerance: Bound, bits: int) -> bool:
+    start, end, proved = place
+    if not proved or end - start > min(power_of_two(-bits), 1 + start, 1 - end):
+        return False
+    low, high = values_between(slope, start, end, tolerance)
+    return bool(low > 0 or high < 0)

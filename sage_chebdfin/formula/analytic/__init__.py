@@ -1,0 +1,5 @@
+"""
+A formula on one segment: the proof that it is analytic there, and its enclosures.
+
+Start with ``builder``, which turns each part of a term into one of the ``nodes``.
+"""

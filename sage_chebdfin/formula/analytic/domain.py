@@ -1,0 +1,224 @@
+"""Proofs that a function avoids zero or a branch cut, or the place where it does not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Callable
+
+from ...enclosure.arithmetic import exact
+from ...enclosure.enclosure import Enclosure
+from ...enclosure.values.domains import DomainError, distance_from_cut, least_modulus
+from ...enclosure.values.zeros import Place, zero_places
+from ...errors import InputError, SingularityError
+from ...problem.position import is_on_line, parameter_range
+from ...series.chebyshev import Series
+from ...series.division import divide
+from ...series.scalars import Bound, abs_up, gaussian
+from ...series.segment import Segment
+from ...series.substitution import line
+from ...terms import terms
+from ...terms.algebra.identities import normal
+from ...terms.algebra.rewriting import SAMPLES, divides, fraction_of, is_rational, value_at
+from ...terms.algebra.taylor import vanishing_order
+from ...terms.printing import quoted
+from ...terms.terms import Term
+from ...terms.values.constants import (
+    Constant,
+    as_number,
+    as_term,
+    enclose,
+    magnitude,
+    simplest_within,
+)
+from .nodes import Node, share, size
+
+POLE, BRANCH_POINT = "a pole", "a branch point"
+
+#: Bits, beyond those that its data explain, after which a function that may vanish is taken to.
+_PATIENCE = 256
+
+_PI = Constant(terms.PI)
+
+
+class Obstacle(SingularityError):
+    """``term`` is not proved analytic, because of ``cause``. It may stand in for a user's term."""
+
+    def __init__(self, term: Term, cause: str) -> None:
+        super().__init__(term, cause)
+        self.term = term
+        self.cause = cause
+
+    def within(self, whole: Term) -> Obstacle:
+        """Return the same obstacle, named by a part of ``whole``."""
+        return self if self.term in whole.walk() else Obstacle(whole, self.cause)
+
+    def __str__(self) -> str:
+        name = quoted(self.term)
+        return self.cause if self.cause.startswith(name) else f"in {name}, {self.cause}"
+
+
+def data_bits(term: Term) -> int:
+    """Return the length of the longest scalar in a term: a measure of how delicate it is."""
+    return max((terms.bit_size(t.value) for t in term.walk() if t.kind == terms.SCALAR), default=0)
+
+
+class Domain:
+    """The segment, and what is proved about the terms on it; ``node`` encloses them."""
+
+    def __init__(self, segment: Segment, variable: str, node: Callable[[Term], Node]) -> None:
+        self.segment = segment
+        self.variable = variable
+        self.node = node
+        self._signs: dict[Term, int] = {}
+
+    def point(self, t: Bound) -> Term:
+        return terms.scalar(self.segment.from_unit(t))
+
+    def where(self, place: Bound | Term) -> str:
+        """Describe an exact point, or the neighbourhood of a parameter."""
+        if isinstance(place, Term):
+            return f"at {self.variable} = {quoted(place)}"
+        x = self.segment.from_unit(place)
+        noise = abs_up(self.segment.half) / 10**11
+        real, imag = (float(part) if abs(part) > noise else 0 for part in (x.real, x.imag))
+        text = f"{real:.6g}{imag:+.6g}*I".removeprefix("0+") if imag else f"{real:.6g}"
+        return f"near {self.variable} = {text}"
+
+    def obstacle(self, term: Term, event: str, place: Bound | Term, remark: str = "") -> Obstacle:
+        return Obstacle(
+            term,
+            f"{quoted(term)} {event} {self.where(place)}, on {self.segment}{remark}. Choose an "
+            "interval without that point",
+        )
+
+    def attempts(self, term: Term, node: Node | None = None) -> Iterator[Enclosure]:
+        """Yield enclosures of a term, until they are finer than its range of sizes calls for."""
+
+        def patience() -> int:
+            sizes = []
+            for t in SAMPLES:
+                try:
+                    sizes.append(magnitude(value_at(term, self.point(t))))
+                except InputError:
+                    continue
+            known = [s for s in sizes if s is not None] or [0]
+            parts = (p for p in term.operands if term.kind == terms.SUM)
+            top = max([*known, *(_log_size(self.node(p).enclose()) for p in parts)])
+            return _PATIENCE + 2 * data_bits(term) + top - min(known)
+
+        return (node or self.node(term)).attempts(patience)
+
+    def _witnesses(self, term: Term) -> Iterator[Enclosure]:
+        """Yield enclosures of a positive multiple of the term."""
+        direction = self.node(term).direction
+        return self.attempts(term) if direction is None else iter([exact(direction)])
+
+    def sign(self, term: Term, owner: Term, event: str) -> int:
+        """
+        Prove that a term has no zero, and return its sign, or 0 if it is not known to be real.
+
+        A zero is reported as the ``event`` of ``owner``.
+        """
+        if term in self._signs:
+            return self._signs[term]
+        for a in self._witnesses(term):
+            try:
+                least_modulus(a)
+            except DomainError as error:
+                place = error.place
+                near = min(places(a), key=lambda p: abs(p.start - place), default=None)
+                point = self.exact_zero(term, near) if near else None
+                if point is not None or error.proved:
+                    raise self.obstacle(owner, f"has {event}", point or place) from None
+            else:
+                self._signs[term] = a.real * (1 if a.real and a.series.value(1) > 0 else -1)
+                return self._signs[term]
+        remark = f": {quoted(term)} cannot be told from zero there"
+        raise self.obstacle(owner, f"may have {event}", place, remark)
+
+    def lies_on_cut(self, term: Term, owner: Term, side: int) -> bool:
+        """
+        Return whether a term is negative throughout, having proved that it is otherwise nowhere.
+
+        It may still end on the negative axis, if it comes from the ``side`` on which ``owner`` is
+        continuous.
+        """
+        if sign := self.sign(term, owner, BRANCH_POINT):
+            return sign < 0
+        # A curve that touches the cut is far more usual than one that narrowly misses it.
+        for a in islice(self._witnesses(term), 2):
+            if side and not a.radius and _keeps_sign(a.series.imag_part().scaled(side)):
+                return False
+            try:
+                distance_from_cut(a, least_modulus(a)[0])
+            except DomainError as error:
+                failure = error
+                if error.proved:
+                    break
+            else:
+                return False
+        event = "crosses its branch cut" if failure.proved else "may cross or touch its branch cut"
+        raise self.obstacle(owner, event, failure.place)
+
+    def exact_zero(self, term: Term, place: Place) -> Term | None:
+        """Return a point of the place at which the term is proved to vanish, if one is guessed."""
+        for point in self._guesses(term, place):
+            value = as_number(point)
+            if not point.has_ball and is_on_line(value, self.segment):
+                low, high = parameter_range(value, self.segment)
+                slack = high - low
+                inside = max(place.start - slack, -1) <= low and high <= min(place.end + slack, 1)
+                if inside and vanishing_order(term, point, 1).count:
+                    return point
+        return None
+
+    def _guesses(self, term: Term, place: Place) -> Iterator[Term]:
+        """Yield the root of a linear term, a rational, a multiple of pi and a square root."""
+        if is_rational(term, 1) and not divides(term):
+            numerator = fraction_of(term).numerator
+            if len(numerator) == 2:
+                yield normal(terms.negate(terms.divide(*map(as_term, numerator))))
+        middle, reach = (place.start + place.end) / 2, (place.end - place.start) / 2
+        x, radius = self.segment.from_unit(middle), reach * abs_up(self.segment.half) * 2
+
+        def simplest(z: Bound, tolerance: Bound) -> Term:
+            parts = (simplest_within(part, tolerance) for part in (z.real, z.imag))
+            return terms.scalar(gaussian(*parts))
+
+        yield simplest(x, radius)
+        yield self.point(simplest_within(middle, 2 * reach))
+        if radius:
+            pi = enclose(_PI, 8 + terms.bit_size(share(radius / (abs_up(x) + radius), 0)))[0]
+            yield terms.mul(simplest(x / pi, radius / 2), terms.PI)
+            root = terms.power(simplest(x * x, 2 * radius * (abs_up(x) + radius)), terms.HALF)
+            yield from (root, terms.negate(root))
+
+
+def _log_size(a: Enclosure) -> int:
+    bound = size(a)
+    return bound.numerator.bit_length() - bound.denominator.bit_length()
+
+
+def places(a: Enclosure) -> list[Place]:
+    """Return disjoint intervals that hold every zero, or none if the radius hides the function."""
+    series, radius = a.series, a.radius or share(size(a), 2 * 64)
+    if series.sum_norm() <= 16 * radius:
+        return []
+    if a.real:
+        return zero_places(series, radius)
+    x, y = series.real_part(), series.imag_part()
+    found = zero_places(x * x + y * y, radius * radius * 4)
+    return [place._replace(proved=False) for place in found]
+
+
+def _keeps_sign(series: Series) -> bool:
+    """Return whether a real polynomial is positive on [-1, 1], but for zeros at the ends."""
+    for end in (-1, 1):
+        while series and not series.value(end):
+            series = divide(series, line(1, -end))[0]
+    try:
+        least_modulus(exact(series))
+    except DomainError:
+        return False
+    return bool(series.value(0) > 0)

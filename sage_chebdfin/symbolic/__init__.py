@@ -1,1 +1,0 @@
-"""From symbolic expressions and equations to problems and models."""

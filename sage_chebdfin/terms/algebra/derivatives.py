@@ -1,0 +1,71 @@
+"""Derivatives of terms."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from ... import progress
+from .. import terms
+from ..terms import Term
+from .definitions import definition
+from .rewriting import at, bracketed, degree_bound, is_bracket, sorted_product, summands
+from .table import function_of
+
+
+@lru_cache(maxsize=4096)
+def derivative(term: Term) -> Term:
+    """
+    Return the derivative of a term in one variable, along any segment on which it is analytic.
+
+    The result is a sum of sorted products, so that high derivatives collect their equal parts.
+    """
+    if not term.variables or term.kind == terms.VARIABLE:
+        return terms.scalar(len(term.variables))
+    if term.kind == terms.SUM:
+        return terms.add(*map(derivative, term.operands))
+    if term.kind == terms.PRODUCT:
+        parts = term.operands
+        return terms.add(
+            *(
+                _expanded(terms.mul(*parts[:k], *parts[k + 1 :]), _whole_derivative(part))
+                for k, part in enumerate(parts)
+                if part.variables
+            )
+        )
+    if is_bracket(term):
+        return bracketed(derivative(term.operands[0]))
+    if (defined := definition(term)) is not None:
+        return derivative(defined)
+    outer, inner = _chain(term)
+    return _expanded(outer, bracketed(derivative(inner)))
+
+
+def nth_derivative(term: Term, order: int) -> Term:
+    for k in range(order):
+        progress.report("differentiating", k / order)
+        term = derivative(term)
+    return term
+
+
+def _whole_derivative(factor: Term) -> Term:
+    return bracketed(derivative(factor)) if factor.kind == terms.SUM else derivative(factor)
+
+
+def _chain(term: Term) -> tuple[Term, Term]:
+    """Return the derivative of a power or a call with respect to its argument, and the argument."""
+    if term.kind == terms.POWER:
+        base, exponent = term.operands
+        if exponent.variables:
+            return terms.mul(terms.call("log", base), term), exponent
+        whole = base if exponent.is_integer() else bracketed(base)
+        return terms.mul(exponent, terms.power(whole, terms.add(exponent, terms.MINUS_ONE))), base
+    if term.value == "abs":
+        return terms.divide(term, bracketed(term.operands[0])), term.operands[0]
+    function, argument = function_of(term)
+    return at(function.derivative, bracketed(argument)), argument
+
+
+def _expanded(a: Term, b: Term) -> Term:
+    """Return a product, distributed over the sums that are not rational functions."""
+    left, right = ((c,) if degree_bound(c) is not None else summands(c) for c in (a, b))
+    return terms.add(*(sorted_product(p, q) for p in left for q in right))
