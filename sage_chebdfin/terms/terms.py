@@ -306,3 +306,7 @@ def term_from_state(state: Any) -> Term:
     elif kind not in (NAMED, VARIABLE, CALL):
         raise InputError(f"the saved data hold an expression of unknown kind {kind!r}")
     return Term(kind, value, tuple(map(term_from_state, operands)))
+
+
+# Pickles hold this name.
+term_from_state.__module__ = "sage_chebdfin.problem.terms"

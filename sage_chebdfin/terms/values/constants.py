@@ -259,3 +259,7 @@ def number_from_state(state: Any) -> Number:
     if isinstance(state[0], str):
         return Constant(terms.term_from_state(state[1]), state[0])
     return terms.scalar_from_state(state)
+
+
+# Pickles hold this name.
+number_from_state.__module__ = "sage_chebdfin.problem.constants"
