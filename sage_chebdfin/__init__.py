@@ -13,16 +13,7 @@ except ModuleNotFoundError as error:
 from .api import approximate, validate
 from .clenshaw.algorithm import clenshaw
 from .clenshaw.tau import clenshaw_monomials, tau_residual
-from .errors import (
-    AccuracyError,
-    ChebDFinError,
-    InexactFloatWarning,
-    InputError,
-    InputTypeError,
-    LimitError,
-    ProofError,
-    SingularityError,
-)
+from .errors import AccuracyError, ChebDFinError, InexactFloatWarning, InputError, InputTypeError, LimitError, ProofError, SingularityError
 from .formula.rational import rational_expansion
 from .limits import Limits
 from .model.model import ChebyshevModel

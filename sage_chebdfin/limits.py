@@ -106,6 +106,11 @@ def check(name: str, needed: Any, advice: str = "Ask for less") -> None:
         )
 
 
+def check_order(order: Any) -> None:
+    """Refuse an equation of this order, if past the limit."""
+    check("order", order, "Use an equation of lower order")
+
+
 def check_series(degree: Any, bits: Any, advice: str = "Ask for less", copies: int = 6) -> None:
     """Refuse to work with ``copies`` series of this degree and precision, if past a limit."""
     check("degree", degree, advice)

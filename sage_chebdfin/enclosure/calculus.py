@@ -11,7 +11,7 @@ from ..series.scalars import ZERO, Bound, ratio
 from ..series.substitution import constant, height
 from .arithmetic import SPARE, exact, is_small, trimmed
 from .enclosure import Enclosure
-from .values.bisection import bits_for
+from ..series.scalars import bits_for
 
 
 def primitive(series: Series, tolerance: Bound) -> tuple[Series, Bound]:

@@ -19,7 +19,8 @@ from sage.all import QQ, lcm
 
 from ..enclosure.goal import Goal
 from ..problem.equation import normalise
-from ..problem.statement import InitialValues, Number, Problem
+from ..problem.statement import InitialValues, Problem
+from ..terms.values.constants import Number
 from ..proof.singular.frobenius import LocalEquation
 from ..series import monomials
 from ..series.balls import from_sage
@@ -32,14 +33,7 @@ from ..solver.solution import Solution
 from ..terms import terms
 from ..terms.algebra.derivatives import derivative
 from ..terms.algebra.rational_functions import Polynomial, polynomial_term
-from ..terms.algebra.rewriting import (
-    REDUCIBLE_DEGREE,
-    fraction_of,
-    integer_power,
-    is_bracket,
-    is_rational,
-    sorted_product,
-)
+from ..terms.algebra.rewriting import REDUCIBLE_DEGREE, fraction_of, integer_power, is_bracket, is_rational, sorted_product
 from ..terms.algebra.taylor import taylor_coefficients
 from ..terms.terms import Term
 from ..terms.values.constants import Constant, as_number, as_term, magnitude

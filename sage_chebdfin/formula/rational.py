@@ -14,9 +14,9 @@ from ..enclosure.source import Source
 from ..errors import InputError, SingularityError
 from ..limits import Limits, applied
 from ..model.model import ChebyshevModel, make_model
-from ..model.saving import segment_from_state, segment_state
+from ..series.segment import segment_from_state, segment_state
 from ..problem.candidates import read_candidate, variable_of
-from ..problem.reading import read_segment
+from ..problem.interval import read_segment
 from ..series import monomials
 from ..series.chebyshev import Series
 from ..series.division import divide

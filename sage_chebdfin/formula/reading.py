@@ -11,7 +11,7 @@ from sage.symbolic.function import Function
 
 from ..enclosure.source import Source
 from ..errors import InputError, InputTypeError
-from ..problem.reading import read_segment
+from ..problem.interval import read_segment
 from ..problem.symbolic import is_equation, read_equation
 from ..solver.dfinite import is_dfinite, read_dfinite
 from ..solver.solution import Solution

@@ -12,7 +12,7 @@ from ..enclosure.restriction import restricted
 from ..enclosure.source import Source
 from ..enclosure.values.domains import DomainError
 from ..errors import AccuracyError, InputError, LimitError, SingularityError
-from ..model.saving import segment_from_state, segment_state
+from ..series.segment import segment_from_state, segment_state
 from ..series.balls import to_complex_ball
 from ..series.norms import mean_square_norm
 from ..series.scalars import ONE, log2_up, power_of_two

@@ -29,7 +29,7 @@ from ..enclosure.source import Source
 from ..errors import InputError
 from ..series.chebyshev import Series
 from ..series.scalars import Bound, gaussian
-from ..series.segment import Segment
+from ..series.segment import Segment, segment_from_state, segment_state
 
 VERSION = 1
 
@@ -57,18 +57,6 @@ def _untagged(state: Any) -> Any:
 
 def _rational_state(x: Bound) -> tuple[int, int]:
     return int(x.numerator), int(x.denominator)
-
-
-def segment_state(segment: Segment) -> Any:
-    """Return a segment as nested tuples of integers."""
-    ends = (segment.start, segment.end)
-    return tuple(_rational_state(part) for z in ends for part in (z.real, z.imag))
-
-
-def segment_from_state(state: Any) -> Segment:
-    """Rebuild a segment from :func:`segment_state`."""
-    a, b, c, d = (mpq(*part) for part in state)
-    return Segment(gaussian(a, b), gaussian(c, d))
 
 
 def _series_state(series: Series) -> Any:

@@ -11,7 +11,7 @@ from ..enclosure.calculus import primitive
 from ..enclosure.enclosure import Enclosure
 from ..enclosure.goal import Approximation
 from ..enclosure.values import extrema
-from ..enclosure.values.bisection import bits_for
+from ..series.scalars import bits_for
 from ..enclosure.values.zeros import Place, exact_zeros, to_monomials, zero_places
 from ..errors import InputError, ProofError
 from ..series.balls import to_complex_ball, to_real_ball

@@ -11,7 +11,8 @@ from ..terms import terms
 from ..terms.printing import factor_text, quoted, sum_text
 from ..terms.reading.numbers import is_sequence, read_natural, read_number
 from ..terms.values.constants import as_number, as_term, balls_in, magnitude
-from .statement import Condition, Evaluation, InitialValues, Number
+from .statement import Condition, Evaluation, InitialValues
+from ..terms.values.constants import Number
 
 
 def value_at(point: Any, derivative: Any = 0) -> LinearForm:

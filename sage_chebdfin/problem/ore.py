@@ -13,8 +13,8 @@ from typing import Any
 from sage.all import QQ, I, OrePolynomialRing, PolynomialRing, Rings
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 
-from .. import limits
 from ..errors import InputError, InputTypeError
+from ..limits import check_order
 from ..terms.printing import quoted
 
 _GET_DX = "Build the operator from `Dops, x, Dx = differential_operators()`"
@@ -102,11 +102,6 @@ def is_operator(value: Any) -> bool:
     return isinstance(value, OrePolynomial) or (
         module is not None and isinstance(value, module.OreOperator)
     )
-
-
-def check_order(order: Any) -> None:
-    """Refuse an equation of this order, if past the limit."""
-    limits.check("order", order, "Use an equation of lower order")
 
 
 def operator_coefficients(operator: Any) -> tuple[list[Any], str]:

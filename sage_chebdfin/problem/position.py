@@ -9,7 +9,7 @@ from ..series.segment import Segment
 from ..terms import terms
 from ..terms.values.constants import Constant, as_number, is_real
 from .sides import in_parameter
-from .statement import Number
+from ..terms.values.constants import Number
 
 
 def is_on_line(point: Number, segment: Segment) -> bool:

@@ -10,16 +10,7 @@ from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_
 from ..errors import InputError, InputTypeError
 from ..series.segment import Segment
 from ..terms import terms
-from ..terms.algebra.rational_functions import (
-    UNIT,
-    Polynomial,
-    RationalFunction,
-    check_degree,
-    cleared,
-    irrational_part,
-    polynomial_term,
-    rational_function,
-)
+from ..terms.algebra.rational_functions import UNIT, Polynomial, RationalFunction, check_degree, cleared, irrational_part, polynomial_term, rational_function
 from ..terms.printing import quoted
 from ..terms.reading.expressions import RATIONAL_TYPES, blamed, common_variable, read_term
 from ..terms.reading.numbers import is_sequence, read_number
@@ -27,17 +18,9 @@ from ..terms.terms import Term
 from ..terms.values.constants import number_from_state, number_state
 from .conditions import LinearCondition, LinearForm, read_conditions
 from .interval import read_segment
-from .ore import check_order, is_operator, operator_coefficients
+from ..limits import check_order
+from .ore import is_operator, operator_coefficients
 from .statement import Condition, Evaluation, InitialValues, Problem
-
-__all__ = [
-    "is_symbolic",
-    "problem_from_state",
-    "problem_state",
-    "read_operator",
-    "read_problem",
-    "read_segment",
-]
 
 #: How to read the coefficients of the polynomials over ``QQ`` and ``ZZ``.
 _POLYNOMIAL_TYPES = {

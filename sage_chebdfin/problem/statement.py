@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 
 from ..series.scalars import ONE
 from ..series.segment import Segment
-
-#: A rational scalar (``mpq``, or ``Gaussian`` with ``mpq`` parts), or a ``Constant``.
-Number = Any
+from ..terms.values.constants import Number
 
 
 class Evaluation(NamedTuple):

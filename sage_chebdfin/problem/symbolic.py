@@ -20,7 +20,7 @@ from ..terms.reading.numbers import is_sequence
 from ..terms.terms import Term
 from ..terms.values.constants import as_term, magnitude
 from .conditions import value_at
-from .ore import check_order
+from ..limits import check_order
 from .reading import read_problem
 from .statement import Problem
 

@@ -20,19 +20,7 @@ from ..candidate.nearbest import alternation, near_best
 from ..series.chebyshev import Series
 from ..series.fourier import SAMPLE_ERROR, cosine_samples
 from ..series.norms import TIGHT, mean_square_norm, sup_norm, to_floats
-from ..series.scalars import (
-    ZERO,
-    Bound,
-    abs_down,
-    abs_squared,
-    abs_up,
-    gaussian,
-    log2_down,
-    moduli_up,
-    power_of_two,
-    round_down,
-    round_up,
-)
+from ..series.scalars import ZERO, Bound, abs_down, abs_squared, abs_up, gaussian, log2_down, moduli_up, power_of_two, round_down, round_up
 
 #: Below pi / 4.
 _QUARTER_PI = mpq(785398163, 10**9)

@@ -12,7 +12,8 @@ from sage.structure.sage_object import SageObject
 from ..errors import InputError
 from ..limits import applied
 from ..problem import ore
-from ..problem.reading import read_operator, read_segment
+from ..problem.reading import read_operator
+from ..problem.interval import read_segment
 from ..series import monomials
 from ..series.scalars import over_common_denominator, ratio
 from ..series.segment import Segment

@@ -178,6 +178,11 @@ def log2_down(x: Bound) -> int:
     return -log2_up(ONE / x)
 
 
+def bits_for(tolerance: Bound) -> int:
+    """Return the least number of bits after the point whose last unit is within ``tolerance``."""
+    return -log2_down(tolerance)
+
+
 def fixed_point(z: Scalar, bits: int) -> Scalar:
     """Return the integer scalar ``z 2^bits``, each part rounded down."""
     num, den = z.numerator, mpz(z.denominator)

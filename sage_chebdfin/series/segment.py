@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from .scalars import Scalar, ratio, rational
+from typing import Any
+
+from gmpy2 import mpq
+
+from .scalars import Scalar, gaussian, ratio, rational
 
 
 class Segment:
@@ -39,3 +43,17 @@ class Segment:
     def __contains__(self, x: Scalar) -> bool:
         t = self.to_unit(x)
         return not t.imag and -1 <= t <= 1
+
+
+def segment_state(segment: Segment) -> Any:
+    """Return a segment as nested tuples of integers."""
+    ends = (segment.start, segment.end)
+    return tuple((int(x.numerator), int(x.denominator)) for z in ends for x in (z.real, z.imag))
+
+
+def segment_from_state(state: Any) -> Segment:
+    """Rebuild a segment from :func:`segment_state`."""
+    a, b, c, d = (mpq(*part) for part in state)
+    return Segment(gaussian(a, b), gaussian(c, d))
+
+

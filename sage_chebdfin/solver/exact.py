@@ -9,7 +9,8 @@ from ..candidate.polynomial import combination, polynomial_solutions
 from ..enclosure.goal import Goal
 from ..errors import ProofError
 from ..problem.sides import Form, Reading
-from ..problem.statement import Condition, Number
+from ..problem.statement import Condition
+from ..terms.values.constants import Number
 from ..proof.residual import Jet, RightSide, is_exact_solution
 from ..series.chebyshev import Series
 from ..series.linear import solve_exactly

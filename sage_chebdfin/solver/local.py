@@ -10,7 +10,8 @@ from sage.all import ComplexBallField
 from .. import limits
 from ..errors import InputError, SingularityError
 from ..problem.sides import Disc, Values
-from ..problem.statement import InitialValues, Number, Problem
+from ..problem.statement import InitialValues, Problem
+from ..terms.values.constants import Number
 from ..proof.singular.frobenius import LocalEquation, local_rows
 from ..proof.singular.majorant import LocalData, LocalSeries
 from ..proof.singular.singularities import SingularPoint

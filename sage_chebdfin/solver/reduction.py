@@ -16,7 +16,8 @@ from ..enclosure.goal import Goal
 from ..errors import AccuracyError, InputError, SingularityError
 from ..problem.position import hull, is_on_line, parameter_range
 from ..problem.sides import ConditionSides, Disc, InitialSides, Reading, Values, fixed_values
-from ..problem.statement import Condition, InitialValues, Number
+from ..problem.statement import Condition, InitialValues
+from ..terms.values.constants import Number
 from ..proof.boundary import Shadow
 from ..proof.singular.singularities import SingularPoint
 from ..series import monomials

@@ -12,7 +12,8 @@ from ..errors import SingularityError
 from ..problem.equation import normalise
 from ..problem.position import hull
 from ..problem.reading import problem_state
-from ..problem.statement import Number, Problem
+from ..terms.values.constants import Number
+from ..problem.statement import Problem
 from ..proof.growth.cells import VanishingLead
 from ..proof.residual import ResidualProof, RightSide
 from ..proof.singular.contour import Contour

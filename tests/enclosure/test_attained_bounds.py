@@ -10,8 +10,7 @@ from sage_chebdfin.enclosure.calculus import antiderivative, primitive
 from sage_chebdfin.enclosure.functions.algebraic import quotient, rational_power
 from sage_chebdfin.enclosure.functions.composition import compose
 from sage_chebdfin.enclosure.restriction import restricted
-from sage_chebdfin.enclosure.values import bisection
-from sage_chebdfin.enclosure.values import domains, extrema, zeros
+from sage_chebdfin.enclosure.values import bisection, domains, extrema, zeros
 from sage_chebdfin.enclosure.values.domains import DomainError, least_modulus, unit_range
 from sage_chebdfin.series.chebyshev import Series
 from sage_chebdfin.series.scalars import Gaussian, abs_squared

@@ -7,8 +7,7 @@ from sage.all import QQ
 
 from sage_chebdfin.enclosure import calculus, restriction
 from sage_chebdfin.enclosure.functions import algebraic, composition
-from sage_chebdfin.enclosure.values import bisection
-from sage_chebdfin.enclosure.values import extrema, zeros
+from sage_chebdfin.enclosure.values import bisection, extrema, zeros
 from sage_chebdfin.enclosure.values.zeros import zero_places
 from sage_chebdfin.series.chebyshev import Series
 from sage_chebdfin.series.scalars import abs_up
@@ -113,7 +112,9 @@ def test_the_errors_of_halves_add_up(monkeypatch, sign):
     [(powers(0, ERROR / 64, -ERROR / 64), ERROR / 256), (powers(0, 1, 0, mpq(-4, 3)), mpq(1, 3))],
 )
 def test_the_error_of_a_piece_decides_whether_it_is_dropped(monkeypatch, series, top, sign):
-    monkeypatch.setattr(bisection, "shortened", erring(bisection.shortened, 0, powers(sign * ERROR)))
+    monkeypatch.setattr(
+        bisection, "shortened", erring(bisection.shortened, 0, powers(sign * ERROR))
+    )
     peak = extrema.maximum(series, 16 * ERROR)
     assert peak.lower <= top <= peak.upper
 

@@ -11,7 +11,7 @@ from sage_chebdfin.formula.analytic.builder import Builder
 from sage_chebdfin.formula.analytic.domain import Domain
 from sage_chebdfin.formula.analytic.nodes import Node
 from sage_chebdfin.formula.source import ExpressionSource
-from sage_chebdfin.problem.reading import read_segment
+from sage_chebdfin.problem.interval import read_segment
 from sage_chebdfin.series.segment import Segment
 from sage_chebdfin.terms import terms
 from sage_chebdfin.terms.algebra.identities import is_zero, normal

@@ -21,7 +21,7 @@ from ... import limits, progress
 from ...series.chebyshev import Series
 from ...series.scalars import Bound, gaussian, power_of_two
 from ..arithmetic import shortened
-from ..values.bisection import bits_for
+from ...series.scalars import bits_for
 
 ADVICE = "Ask for less accuracy, or keep further from the zeros of the function"
 

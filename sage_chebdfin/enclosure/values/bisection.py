@@ -8,17 +8,7 @@ from gmpy2 import mpq, mpz
 
 from ...series.chebyshev import Series
 from ...series.norms import mean_square_norm
-from ...series.scalars import (
-    ONE,
-    ZERO,
-    Bound,
-    Gaussian,
-    fixed_point,
-    log2_down,
-    log2_up,
-    power_of_two,
-    round_down,
-)
+from ...series.scalars import ONE, ZERO, Bound, Gaussian, bits_for, fixed_point, log2_up, power_of_two, round_down
 from ..arithmetic import norm_up, shortened
 from ..restriction import halves
 
@@ -87,11 +77,6 @@ def evident_sign(series: Series) -> int:
     if not series or abs(series.nums[0]) <= sum(map(abs, series.nums[1:])):
         return 0
     return 1 if series.nums[0] > 0 else -1
-
-
-def bits_for(tolerance: Bound) -> int:
-    """Return the least number of bits after the point whose last unit is within ``tolerance``."""
-    return -log2_down(tolerance)
 
 
 def crossing(rising: Series, slope: Series, tolerance: Bound) -> Bound:

@@ -12,7 +12,8 @@ from ...series.chebyshev import Series
 from ...series.scalars import ONE, Bound, power_of_two, round_up
 from ...series.segment import Segment
 from ...series.substitution import constant, line, power_sum, to_polynomial
-from .bisection import Piece, bits_for, crossing, evident_sign, mean, spread
+from .bisection import Piece, crossing, evident_sign, mean, spread
+from ...series.scalars import bits_for
 from .extrema import values_between
 
 

@@ -27,15 +27,7 @@ from ...solver.solution import Solution
 from ...terms import terms
 from ...terms.algebra.derivatives import derivative
 from ...terms.algebra.rational_functions import Polynomial, cleared
-from ...terms.algebra.rewriting import (
-    at,
-    divides,
-    fraction_of,
-    is_rational,
-    lowest_terms,
-    raised,
-    values_somewhere,
-)
+from ...terms.algebra.rewriting import at, divides, fraction_of, is_rational, lowest_terms, raised, values_somewhere
 from ...terms.algebra.table import Function
 from ...terms.terms import Term
 from ...terms.values.constants import Constant, as_number, as_term, enclose, magnitude

@@ -20,8 +20,8 @@ from ...enclosure.calculus import antiderivative
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.functions import algebraic
 from ...enclosure.functions.composition import compose
-from ...enclosure.values.bisection import bits_for
-from ...problem.statement import Number
+from ...series.scalars import bits_for
+from ...terms.values.constants import Number
 from ...series.chebyshev import Series
 from ...series.scalars import ONE, ZERO, Bound, log2_down, power_of_two, round_down
 from ...series.segment import Segment

@@ -19,7 +19,7 @@ from gmpy2 import mpz
 from ...enclosure.arithmetic import scaled, shortened, trimmed
 from ...enclosure.calculus import primitive
 from ...enclosure.enclosure import Enclosure
-from ...enclosure.values.bisection import bits_for
+from ...series.scalars import bits_for
 from ...enclosure.values.domains import DomainError, least_modulus
 from ...enclosure.values.extrema import values_between
 from ...enclosure.values.zeros import Place

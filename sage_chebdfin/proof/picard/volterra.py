@@ -22,7 +22,8 @@ from ...enclosure.ballseries import ball_polynomial, upper_bound
 from ...enclosure.functions.poles import zero_on_segment
 from ...errors import InputError, ProofError, SingularityError
 from ...problem.equation import normalise
-from ...problem.statement import Number, Problem
+from ...terms.values.constants import Number
+from ...problem.statement import Problem
 from ...series import monomials
 from ...series.balls import from_ball, to_complex_ball, to_real_ball, to_sage
 from ...series.chebyshev import Series

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from ... import limits, progress
 from ...errors import InputError
-from ...problem.statement import Number
+from ..values.constants import Number
 from ...series import monomials
 from ...series.balls import from_sage, to_sage_polynomials
 from ...series.scalars import ONE, ZERO, rational

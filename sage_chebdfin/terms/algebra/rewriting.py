@@ -8,7 +8,8 @@ from functools import lru_cache
 from gmpy2 import mpq
 
 from ...errors import InputError
-from ...problem.statement import InitialValues, Number
+from ...problem.statement import InitialValues
+from ..values.constants import Number
 from ...series.scalars import ZERO
 from ...series.segment import Segment
 from .. import terms

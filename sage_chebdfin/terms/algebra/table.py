@@ -17,7 +17,7 @@ from gmpy2 import mpq
 
 from ... import limits
 from ...errors import InputError
-from ...problem.ore import check_order
+from ...limits import check_order
 from .. import terms
 from ..printing import quoted
 from ..terms import Term

@@ -10,7 +10,7 @@ from sage.symbolic.expression import Expression
 
 from ... import limits
 from ...errors import InputError
-from ...problem.statement import Number
+from ..values.constants import Number
 from ...series.scalars import Bound, log2_down, power_of_two
 from .. import terms
 from ..printing import quoted

@@ -1,7 +1,5 @@
 """
 Numbers that are not known to be rational, and discs that hold them.
-
-A *number* is a rational scalar or a :class:`Constant`.
 """
 
 from __future__ import annotations
@@ -13,7 +11,6 @@ from sage.all import ZZ, RealBallField, RealIntervalField
 
 from ... import limits, progress
 from ...errors import AccuracyError, InputError
-from ...problem.statement import Number
 from ...series.balls import from_ball, from_real_number
 from ...series.scalars import ZERO, Bound, Scalar, abs_up, gaussian, power_of_two
 from .. import terms
@@ -21,6 +18,9 @@ from ..printing import quoted, text
 from ..terms import Term
 from .algebraic import exact_value, is_small_algebraic
 from .evaluation import NotFiniteError, to_ball
+
+#: A rational scalar (``mpq``, or ``Gaussian`` with ``mpq`` parts), or a :class:`Constant`.
+Number = Any
 
 _FIRST_PRECISION = 128
 
