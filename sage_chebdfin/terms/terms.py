@@ -4,23 +4,7 @@ Expression trees with exact leaves, shared by constants and symbolic input.
 A term is immutable and hashable, and equality is structural. Build terms with the functions of
 this module, which fold scalars and collect equal parts. Two equal balls may stand for different
 numbers, so parts that hold a ball are never collected. Powers take their principal value.
-
-=============  =========================================================  ====================
-kind           value                                                      operands
-=============  =========================================================  ====================
-``SCALAR``     a rational scalar
-``BALL``       ``(text, centre, radii)``: a box, ``radii`` being a scalar
-               whose parts are its half width and half height
-``ALGEBRAIC``  ``(polynomial, centre, radius)``: a minimal polynomial,
-               and a square that holds just one of its roots
-``NAMED``      the name of a constant, such as ``"pi"``
-``VARIABLE``   its name
-``SUM``                                                                   a scalar comes last
-``PRODUCT``                                                               a scalar comes first
-``POWER``                                                                 base and exponent
-``CALL``       a name in ``functions.FUNCTIONS``                          the arguments
-``GROUP``                                                                 parameters of a pFq
-=============  =========================================================  ====================
+The fields of each kind of term are in :mod:`.kinds`.
 """
 
 from __future__ import annotations
@@ -33,9 +17,8 @@ from gmpy2 import iroot, mpq
 from .. import limits
 from ..errors import InputError, LimitError
 from ..series.scalars import ONE, ZERO, Gaussian, Scalar, gaussian, rational
-
-SCALAR, BALL, ALGEBRAIC, NAMED, VARIABLE = "scalar", "ball", "algebraic", "named", "variable"
-SUM, PRODUCT, POWER, CALL, GROUP = "sum", "product", "power", "call", "group"
+from .kinds import ALGEBRAIC, BALL, CALL, GROUP, NAMED, POWER, PRODUCT, SCALAR, SUM, VARIABLE
+from .printing import text
 
 _MAX_NODES = 200_000
 _MAX_DEPTH = 200
