@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import progress
+from ..proof.minimax import Search
 
 _KRYLOV_STEPS = 16
 _REMEZ_STEPS = 30
@@ -159,3 +160,6 @@ def _remez(series: Any, degree: int, points: int) -> Iterator[Any]:
             return
         if _is_sane(series[: degree + 1], series[degree + 1 :]):
             yield series[: degree + 1].copy()
+
+
+SEARCH = Search(near_best, alternation)

@@ -11,6 +11,7 @@ from sage.structure.element import Element
 from sage.structure.richcmp import op_EQ, op_NE
 
 from .. import progress
+from ..candidate.nearbest import SEARCH
 from ..enclosure.enclosure import Enclosure
 from ..enclosure.goal import Approximation
 from ..enclosure.source import Source
@@ -330,7 +331,7 @@ class ChebyshevModel(Element):
         """
         _, degree, tail, slack, _, upper, real = self._approximation
         with progress.reporting():
-            low, high = minimax_bounds(tail, slack, degree, real)
+            low, high = minimax_bounds(tail, slack, degree, real, SEARCH)
         return real_interval(low, min(high, upper) if sharp else upper)
 
     def sqrt(self) -> ChebyshevModel:

@@ -1,3 +1,3 @@
 """The name under which pickles find a constant."""
 
-from ..terms.values.constants import number_from_state
+from ..terms.values.constants import number_from_state  # noqa: F401

@@ -1,3 +1,3 @@
 """The name under which pickles find a term."""
 
-from ..terms.terms import term_from_state
+from ..terms.terms import term_from_state  # noqa: F401

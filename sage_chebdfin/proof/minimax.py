@@ -10,17 +10,28 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from itertools import accumulate
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq, mpz
 
 from .. import limits
-from ..candidate.nearbest import alternation, near_best
 from ..series.chebyshev import Series
 from ..series.fourier import SAMPLE_ERROR, cosine_samples
 from ..series.norms import TIGHT, mean_square_norm, sup_norm, to_floats
-from ..series.scalars import ZERO, Bound, abs_down, abs_squared, abs_up, gaussian, log2_down, moduli_up, power_of_two, round_down, round_up
+from ..series.scalars import (
+    ZERO,
+    Bound,
+    abs_down,
+    abs_squared,
+    abs_up,
+    gaussian,
+    log2_down,
+    moduli_up,
+    power_of_two,
+    round_down,
+    round_up,
+)
 
 #: Below pi / 4.
 _QUARTER_PI = mpq(785398163, 10**9)
@@ -32,7 +43,16 @@ _SEARCH_DEGREE = 100_000
 _PICTURE_BITS = 44
 
 
-def minimax_bounds(tail: Series, slack: Bound, degree: int, real: bool) -> tuple[Bound, Bound]:
+class Search(NamedTuple):
+    """The heuristics, as in ``candidate.nearbest``. Nothing that they return is trusted."""
+
+    near_best: Callable[[Any, int, int], Any]
+    alternation: Callable[[Any, int], Any]
+
+
+def minimax_bounds(
+    tail: Series, slack: Bound, degree: int, real: bool, search: Search
+) -> tuple[Bound, Bound]:
     """
     Enclose ``E(f)``, for ``f`` within ``slack`` of ``tail`` plus a polynomial of that degree.
 
@@ -50,10 +70,10 @@ def minimax_bounds(tail: Series, slack: Bound, degree: int, real: bool) -> tuple
     else:
         # The lower bound also holds for the real part of the tail turned by any angle.
         for turned in _real_parts(tail):
-            smallest, evenest = _error_curves(turned, degree)
-            lower = max(lower, alternation_bound(evenest, degree))
+            smallest, evenest = _error_curves(turned, degree, search)
+            lower = max(lower, alternation_bound(evenest, degree, search))
         if not tail.is_real():
-            smallest = _error_curves(tail, degree)[0]
+            smallest = _error_curves(tail, degree, search)[0]
         width = min(max(mpq(tail.degree() ** 2, 2**26), power_of_two(-14)), TIGHT)
         upper = min(upper, sup_norm(smallest, width)[1])
     slack += distance
@@ -70,7 +90,7 @@ def coefficient_bound(tail: Series) -> Bound:
     return _QUARTER_PI * abs_down(max(tail.nums, key=abs_squared)) / tail.den
 
 
-def alternation_bound(error: Series, degree: int) -> Bound:
+def alternation_bound(error: Series, degree: int, search: Search) -> Bound:
     """
     Return de la Vallee Poussin's lower bound on ``E(error)``, for a nonzero real series.
 
@@ -80,12 +100,13 @@ def alternation_bound(error: Series, degree: int) -> Bound:
     """
     bits = max(a.bit_length() for a in error.nums)
     values = cosine_samples(to_floats(error.nums, bits), _level(error), 0)
-    reference = alternation(values, degree + 2)
-    if reference is None:
+    reference = search.alternation(values, degree + 2)
+    if reference is None or len(reference) != degree + 2:
+        return ZERO
+    # A negative index would wrap round, and name one point twice.
+    if not (np.diff([-1, *reference, len(values)]) > 0).all():
         return ZERO
     heights = values[reference] * np.sign(values[reference[0]]) * (-1.0) ** np.arange(degree + 2)
-    if not (np.diff(reference) > 0).all():
-        return ZERO
     unit = power_of_two(bits) / error.den
     # Doubling SAMPLE_ERROR covers the moduli of the converted terms.
     rounding = 2 * mpq(SAMPLE_ERROR) * error.sum_norm() + len(error.nums) * unit / 2**49
@@ -119,10 +140,10 @@ def _level(series: Series) -> int:
     return level
 
 
-def _error_curves(tail: Series, degree: int) -> tuple[Series, Series]:
+def _error_curves(tail: Series, degree: int, search: Search) -> tuple[Series, Series]:
     """Return ``tail`` plus two polynomials of that degree: for its norm, for its alternation."""
     bits = max(a.bit_length() for a in tail.nums)
-    heads = near_best(to_floats(tail.nums, bits), degree, 1 << _level(tail))
+    heads = search.near_best(to_floats(tail.nums, bits), degree, 1 << _level(tail))
     unit = power_of_two(bits) / tail.den
     smallest, evenest = (tail + _exact(head[: degree + 1]).scaled(unit) for head in heads)
     return smallest, evenest

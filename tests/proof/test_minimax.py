@@ -8,8 +8,9 @@ from known_functions import example_series
 from numpy.polynomial.chebyshev import chebval, chebvander
 from seeds import seeds
 
+from sage_chebdfin.candidate.nearbest import SEARCH
 from sage_chebdfin.proof import minimax
-from sage_chebdfin.proof.minimax import alternation_bound, coefficient_bound, minimax_bounds
+from sage_chebdfin.proof.minimax import alternation_bound, coefficient_bound
 from sage_chebdfin.series.chebyshev import Series
 from sage_chebdfin.series.scalars import ONE, ZERO, gaussian
 
@@ -18,6 +19,10 @@ TABLE = {
     "ii": ["5.6e-44", "8.5e-103", "3.0e-168"],
     "iii": ["1.1e-9", "3.0e-18", "7.7e-27"],
 }
+
+
+def minimax_bounds(*arguments, **heuristics):
+    return minimax.minimax_bounds(*arguments, SEARCH._replace(**heuristics))
 
 
 def tail_of(values, degree):
@@ -119,13 +124,13 @@ def test_coefficient_bound_is_nearly_attained():
 
 def test_alternation_needs_enough_points():
     chebyshev = tail_of([ONE], 4)
-    assert 0.999 < alternation_bound(chebyshev, 4) < 1
-    assert alternation_bound(chebyshev, 5) == 0
+    assert 0.999 < alternation_bound(chebyshev, 4, SEARCH) < 1
+    assert alternation_bound(chebyshev, 5, SEARCH) == 0
 
 
-def test_a_bad_guess_only_loosens(monkeypatch):
-    monkeypatch.setattr(minimax, "near_best", lambda s, degree, points: [np.ones(degree + 1)] * 2)
-    lower, upper = minimax_bounds(tail_of((mpq(1, 2**k) for k in range(60)), 5), ZERO, 5, True)
+def test_a_bad_guess_only_loosens():
+    tail = tail_of((mpq(1, 2**k) for k in range(60)), 5)
+    lower, upper = minimax_bounds(tail, ZERO, 5, True, near_best=lambda *_: [np.ones(6)] * 2)
     assert 0.8 < lower <= mpq(4, 3) <= upper <= 2.001
 
 
@@ -134,17 +139,19 @@ def test_very_high_degree():
     assert 1.58 < lower <= 1 + 2**0.5 <= upper <= 3.001
 
 
-def test_a_guess_of_too_high_a_degree_is_cut(monkeypatch):
+def test_a_guess_of_too_high_a_degree_is_cut():
     # t + t^2 ranges over [-1/4, 2].
-    monkeypatch.setattr(minimax, "near_best", lambda s, degree, points: [-s] * 2)
-    lower, upper = minimax_bounds(tail_of([ONE, ONE / 2], 0), ZERO, 0, True)
+    tail = tail_of([ONE, ONE / 2], 0)
+    lower, upper = minimax_bounds(tail, ZERO, 0, True, near_best=lambda s, *_: [-s] * 2)
     assert 0.78 < lower <= mpq(9, 8) <= upper <= 1.501
 
 
-@pytest.mark.parametrize("reference", [[0, 1, 2], [0, 256, 0]])
-def test_a_false_alternation_proves_nothing(monkeypatch, reference):
-    monkeypatch.setattr(minimax, "alternation", lambda values, count: np.array(reference))
-    assert alternation_bound(tail_of([ONE], 0), 1) == 0
+@pytest.mark.parametrize(
+    "reference", [[0, 1, 2], [0, 256, 0], [-1, 0, 256], [0, 256, 257], [0, 256]]
+)
+def test_a_false_alternation_proves_nothing(reference):
+    search = SEARCH._replace(alternation=lambda values, count: np.array(reference))
+    assert alternation_bound(tail_of([ONE], 0), 1, search) == 0
 
 
 @pytest.mark.parametrize("a", [mpq(1, 3), mpq(1, 5), mpq(1, 7)])
