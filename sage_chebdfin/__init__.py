@@ -10,11 +10,19 @@ except ModuleNotFoundError as error:
         "environment with `pip install passagemath-standard`."
     ) from error
 
-from .api import approximate, validate
+from .api import approximate, rational_expansion, validate
 from .clenshaw.algorithm import clenshaw
 from .clenshaw.tau import clenshaw_monomials, tau_residual
-from .errors import AccuracyError, ChebDFinError, InexactFloatWarning, InputError, InputTypeError, LimitError, ProofError, SingularityError
-from .formula.rational import rational_expansion
+from .errors import (
+    AccuracyError,
+    ChebDFinError,
+    InexactFloatWarning,
+    InputError,
+    InputTypeError,
+    LimitError,
+    ProofError,
+    SingularityError,
+)
 from .limits import Limits
 from .model.model import ChebyshevModel
 from .problem.conditions import value_at

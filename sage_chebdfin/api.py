@@ -1,4 +1,4 @@
-"""The two entry points: :func:`approximate` and :func:`validate`."""
+"""The entry points, which read the arguments and join the layers."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ from .enclosure.goal import Goal, with_visible_error
 from .enclosure.source import Source
 from .errors import InputError
 from .formula.forcing import solution_of
+from .formula.rational import read_rational
 from .formula.reading import read_symbolic
 from .limits import applied
 from .model.model import ChebyshevModel, make_model
+from .problem.interval import read_segment
 from .problem.reading import is_symbolic, read_problem
 from .problem.symbolic import read_symbolic_conditions
 from .series.balls import real_interval
@@ -136,6 +138,64 @@ def validate(
     with applied(limits), progress.reporting():
         source = _read_source(problem, initial, at, conditions, rhs, interval)
         return real_interval(*error_enclosure(source, candidate, method == "picard", ring))
+
+
+def rational_expansion(
+    y: Any,
+    eps: Any,
+    f: Any = None,
+    *,
+    interval: Any = (-1, 1),
+    limits: Any = None,
+) -> ChebyshevModel:
+    r"""
+    Return a Chebyshev model of a rational function, or of its product by a polynomial.
+
+    INPUT:
+
+    - ``y`` -- a rational function with rational or Gaussian rational coefficients: a Sage fraction
+      or polynomial, a symbolic expression or a string
+    - ``eps`` -- the largest error bound allowed
+    - ``f`` -- (optional) a polynomial factor, of any degree: a Sage or symbolic polynomial, a list
+      of Chebyshev coefficients on ``interval``, a NumPy series, or the polynomial of a model
+    - ``interval`` -- (default: ``(-1, 1)``) a real or complex segment, free of poles of ``y``
+    - ``limits`` -- (optional) see :class:`~sage_chebdfin.Limits`
+
+    OUTPUT: a :class:`~sage_chebdfin.ChebyshevModel` of ``f*y``, with an error bound of at most
+    ``eps``.
+
+    ALGORITHM:
+
+    Algorithm 5.6 of Benoit, Joldes and Mezzarobba: Euclidean division in the Chebyshev basis, then
+    the closed form of the coefficients, evaluated on balls that isolate the poles. The number of
+    operations is linear in ``log(1/eps)``; one fast product brings in ``f``.
+
+    EXAMPLES::
+
+        sage: from sage_chebdfin import rational_expansion
+        sage: g = rational_expansion(1/(5/4 - x), 1e-10)
+        sage: g.degree(), g.error_bound() <= 1e-10
+        (35, True)
+        sage: [round(float(a), 12) for a in g.coefficients()[:4]]
+        [1.333333333333, 1.333333333333, 0.666666666667, 0.333333333333]
+
+    Poles may be multiple, and the factor is given here by its Chebyshev coefficients::
+
+        sage: g = rational_expansion("1/(1 + t^2)^3", 1e-40, [0]*1000 + [1], interval=(0, 2))
+        sage: 1/125 in g(2), g(2).rad() < 2e-40
+        (True, True)
+
+    A pole on the segment is refused::
+
+        sage: rational_expansion(1/(3*x - 1), 1e-10)
+        Traceback (most recent call last):
+        ...
+        SingularityError: the function has a pole at x = 1/3, on [-1, 1]. Choose...
+    """
+    with applied(limits), progress.reporting():
+        goal = Goal(eps=read_eps(eps))
+        source = read_rational(y, f, read_segment(interval))
+        return make_model(goal.cut(source.enclose(goal)), source.segment, source.variable, source)
 
 
 def _read_goal(degree: Any, eps: Any) -> Goal:

@@ -8,9 +8,8 @@ from typing import Any
 from sage.all import GF, QQ, ComplexBallField, RealBallField, matrix, vector
 
 from ..errors import InputError, InputTypeError
-from ..terms.values.constants import Number
 from ..series.balls import gaussian_field, to_complex_ball, to_real_ball, to_sage
-from ..terms.values.constants import Constant, enclose, is_real, magnitude
+from ..terms.values.constants import Constant, Number, enclose, is_real, magnitude
 
 
 class Arithmetic:

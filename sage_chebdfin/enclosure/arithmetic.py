@@ -18,7 +18,18 @@ from gmpy2 import mpq, mpz
 from .. import limits, progress
 from ..series.chebyshev import Series
 from ..series.norms import sup_norm
-from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_up, log2_down, log2_up, moduli_up, round_down, round_up
+from ..series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Scalar,
+    abs_up,
+    log2_down,
+    log2_up,
+    moduli_up,
+    round_down,
+    round_up,
+)
 from ..series.substitution import constant, height
 from .enclosure import Enclosure
 

@@ -7,11 +7,10 @@ from operator import sub
 from gmpy2 import mpz
 
 from ..series.chebyshev import Series
-from ..series.scalars import ZERO, Bound, ratio
+from ..series.scalars import ZERO, Bound, bits_for, ratio
 from ..series.substitution import constant, height
 from .arithmetic import SPARE, exact, is_small, trimmed
 from .enclosure import Enclosure
-from ..series.scalars import bits_for
 
 
 def primitive(series: Series, tolerance: Bound) -> tuple[Series, Bound]:

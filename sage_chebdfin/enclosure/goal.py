@@ -13,7 +13,16 @@ from ..errors import AccuracyError, ProofError
 from ..series.balls import real_up
 from ..series.chebyshev import Series
 from ..series.norms import TIGHT, mean_square_norm, sup_norm
-from ..series.scalars import ZERO, Bound, log2_down, moduli_up, power_of_two, ratio_down, round_down, round_up
+from ..series.scalars import (
+    ZERO,
+    Bound,
+    log2_down,
+    moduli_up,
+    power_of_two,
+    ratio_down,
+    round_down,
+    round_up,
+)
 from .degrees import plausible_degrees
 from .enclosure import Enclosure
 

@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 from ..series.segment import Segment
-from ..terms.terms import Term
 from .enclosure import Enclosure
 from .goal import Goal
 
@@ -16,17 +15,13 @@ class Source(ABC):
     A function on a segment, given by an equation or an expression.
 
     A model keeps its source, which is what makes a certified derivative possible. Subclasses live
-    in the layers above; they register under their ``kind``, so that a saved model finds them.
+    in the layers above; their ``kind`` names them in the saved form.
     """
 
     kind: ClassVar[str]
-    _kinds: ClassVar[dict[str, type[Source]]] = {}
 
     segment: Segment
     variable: str
-
-    def __init_subclass__(cls) -> None:
-        Source._kinds[cls.kind] = cls
 
     @abstractmethod
     def enclose(self, goal: Goal) -> Enclosure:
@@ -47,21 +42,19 @@ class Source(ABC):
         """Return the source of the derivative with respect to the user's variable."""
 
     @abstractmethod
-    def state(self) -> Any:
-        """Return nested tuples of ``int``, ``str`` and ``None`` for :meth:`from_state`."""
+    def on(self, segment: Segment) -> Source:
+        """Return the source of the same function on another segment."""
 
-    @classmethod
     @abstractmethod
-    def from_state(cls, state: Any) -> Source:
-        """Rebuild a source from its :meth:`state`."""
+    def statement(self) -> str:
+        """Return the formula, or the equation and its conditions, in Sage's syntax."""
 
-    @staticmethod
-    def revive(kind: str, state: Any) -> Source:
-        """Rebuild a source of any kind."""
-        return Source._kinds[kind].from_state(state)
+    @abstractmethod
+    def state(self) -> Any:
+        """Return the saved form: nested tuples of ``int``, ``str`` and ``None``."""
 
-    @staticmethod
-    def of_term(term: Term, segment: Segment, variable: str) -> Source:
-        """Return the source of an expression, which the layers below ``symbolic`` cannot import."""
-        expression: Any = Source._kinds["expression"]
-        return expression(term, segment, variable)
+
+def derivative_text(statement: str, order: int) -> str:
+    """Return the statement of a derivative of a function."""
+    which = "the derivative" if order == 1 else f"the derivative of order {order}"
+    return f"{which} of {statement}" if order else statement

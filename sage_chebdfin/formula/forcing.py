@@ -20,7 +20,6 @@ from sage.all import QQ, lcm
 from ..enclosure.goal import Goal
 from ..problem.equation import normalise
 from ..problem.statement import InitialValues, Problem
-from ..terms.values.constants import Number
 from ..proof.singular.frobenius import LocalEquation
 from ..series import monomials
 from ..series.balls import from_sage
@@ -33,10 +32,17 @@ from ..solver.solution import Solution
 from ..terms import terms
 from ..terms.algebra.derivatives import derivative
 from ..terms.algebra.rational_functions import Polynomial, polynomial_term
-from ..terms.algebra.rewriting import REDUCIBLE_DEGREE, fraction_of, integer_power, is_bracket, is_rational, sorted_product
+from ..terms.algebra.rewriting import (
+    REDUCIBLE_DEGREE,
+    fraction_of,
+    integer_power,
+    is_bracket,
+    is_rational,
+    sorted_product,
+)
 from ..terms.algebra.taylor import taylor_coefficients
 from ..terms.terms import Term
-from ..terms.values.constants import Constant, as_number, as_term, magnitude
+from ..terms.values.constants import Constant, Number, as_number, as_term, magnitude
 from .source import ExpressionSource
 
 #: The largest order of ``M``.
@@ -50,7 +56,9 @@ _Combination = dict[Term, Any]
 
 def solution_of(problem: Problem) -> Solution:
     """Return the solution of a problem, through a homogeneous one if the solver needs that."""
-    return _homogenised(problem) or Solution(problem)
+    term = problem.forcing
+    forcing = None if term is None else ExpressionSource(term, problem.segment, problem.variable)
+    return _homogenised(problem) or Solution(problem, forcing)
 
 
 def _homogenised(problem: Problem) -> Solution | None:
@@ -82,7 +90,8 @@ def _homogenised(problem: Problem) -> Solution | None:
     if found is None:
         return None
     derivatives, check = found
-    return Solution(plain._replace(initial=InitialValues(point, derivatives[:needed])), check=check)
+    plain = plain._replace(initial=InitialValues(point, derivatives[:needed]))
+    return Solution(plain, stated=problem, check=check)
 
 
 def _derivatives(

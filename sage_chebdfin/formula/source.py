@@ -9,14 +9,13 @@ from .. import limits
 from ..enclosure.enclosure import Enclosure
 from ..enclosure.goal import NEGLIGIBLE, Goal
 from ..enclosure.restriction import restricted
-from ..enclosure.source import Source
+from ..enclosure.source import Source, derivative_text
 from ..enclosure.values.domains import DomainError
 from ..errors import AccuracyError, InputError, LimitError, SingularityError
-from ..series.segment import segment_from_state, segment_state
 from ..series.balls import to_complex_ball
 from ..series.norms import mean_square_norm
 from ..series.scalars import ONE, log2_up, power_of_two
-from ..series.segment import Segment
+from ..series.segment import Segment, segment_from_state, segment_state
 from ..terms import terms
 from ..terms.algebra.definitions import without_roots
 from ..terms.algebra.derivatives import nth_derivative
@@ -46,11 +45,11 @@ class ExpressionSource(Source):
 
     kind = "expression"
 
-    def __init__(self, term: Term, segment: Segment, variable: str) -> None:
+    def __init__(self, term: Term, segment: Segment, variable: str, order: int = 0) -> None:
         self.term = term
         self.segment = segment
         self.variable = variable
-        self._order = 0
+        self._order = order
 
     def enclose(self, goal: Goal) -> Enclosure:
         limits.check("degree", goal.degree or 0, "Ask for a lower degree, or give eps instead")
@@ -156,11 +155,18 @@ class ExpressionSource(Source):
         return balls_in(Constant(self.term))
 
     def derivative(self) -> ExpressionSource:
-        source = ExpressionSource(self.term, self.segment, self.variable)
-        source._order = self._order + 1
+        source = ExpressionSource(self.term, self.segment, self.variable, self._order + 1)
         if "_analytic" in vars(self):
             source._analytic = self._analytic
         return source
+
+    def on(self, segment: Segment) -> ExpressionSource:
+        if segment == self.segment:
+            return self
+        return ExpressionSource(self.term, segment, self.variable, self._order)
+
+    def statement(self) -> str:
+        return derivative_text(repr(self.term), self._order)
 
     def state(self) -> Any:
         return terms.term_state(self.term), segment_state(self.segment), self.variable, self._order
@@ -168,9 +174,7 @@ class ExpressionSource(Source):
     @classmethod
     def from_state(cls, state: Any) -> ExpressionSource:
         term, segment, variable, order = state
-        source = cls(terms.term_from_state(term), segment_from_state(segment), variable)
-        source._order = order
-        return source
+        return cls(terms.term_from_state(term), segment_from_state(segment), variable, order)
 
 
 def _step(goal: Goal, found: Enclosure, bits: int) -> int:

@@ -22,13 +22,24 @@ from ..enclosure.functions import algebraic
 from ..enclosure.functions.composition import compose
 from ..enclosure.goal import NEGLIGIBLE, Approximation, Goal, truncation
 from ..enclosure.restriction import restricted
-from ..series.scalars import bits_for
 from ..enclosure.values.domains import DomainError
 from ..errors import AccuracyError, InputError, ProofError
 from ..problem.candidates import read_polynomial, variable_of
 from ..series.chebyshev import Series
 from ..series.norms import mean_square_norm
-from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_down, abs_up, power_of_two, ratio, round_down, round_up
+from ..series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Scalar,
+    abs_down,
+    abs_up,
+    bits_for,
+    power_of_two,
+    ratio,
+    round_down,
+    round_up,
+)
 from ..series.segment import Segment
 from ..series.substitution import constant, line
 from ..terms.printing import quoted

@@ -9,7 +9,18 @@ from sage.structure.element import Expression
 
 from ..errors import InputError
 from ..problem.interval import read_segment
-from ..series.scalars import ONE, ZERO, Bound, Gaussian, Scalar, abs_down, abs_up, gaussian, log2_down, power_of_two
+from ..series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Gaussian,
+    Scalar,
+    abs_down,
+    abs_up,
+    gaussian,
+    log2_down,
+    power_of_two,
+)
 from ..series.segment import Segment
 from ..terms import terms
 from ..terms.printing import quoted

@@ -27,6 +27,7 @@ from gmpy2 import mpq, mpz
 from ..enclosure.goal import Approximation
 from ..enclosure.source import Source
 from ..errors import InputError
+from ..formula.saved import SavedSource
 from ..series.chebyshev import Series
 from ..series.scalars import Bound, gaussian
 from ..series.segment import Segment, segment_from_state, segment_state
@@ -70,20 +71,6 @@ def _series_from_state(state: Any) -> Series:
     den, first, real, imag = state
     nums = map(gaussian, map(mpz, real), map(mpz, imag)) if imag else map(mpz, real)
     return Series([*[mpz(0)] * first, *nums], den)
-
-
-class SavedSource:
-    """A source as it was saved, which is rebuilt only if a derivative is asked for."""
-
-    def __init__(self, kind: str, state: Any) -> None:
-        self.kind = kind
-        self._state = state
-
-    def state(self) -> Any:
-        return self._state
-
-    def revived(self) -> Source:
-        return Source.revive(self.kind, self._state)
 
 
 def model_state(

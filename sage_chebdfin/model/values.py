@@ -11,12 +11,11 @@ from ..enclosure.calculus import primitive
 from ..enclosure.enclosure import Enclosure
 from ..enclosure.goal import Approximation
 from ..enclosure.values import extrema
-from ..series.scalars import bits_for
 from ..enclosure.values.zeros import Place, exact_zeros, to_monomials, zero_places
 from ..errors import InputError, ProofError
 from ..series.balls import to_complex_ball, to_real_ball
 from ..series.chebyshev import Series
-from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_up, gaussian, power_of_two
+from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_up, bits_for, gaussian, power_of_two
 from ..series.segment import Segment
 from .points import locate, precision_of
 from .text import place_text, segment_text

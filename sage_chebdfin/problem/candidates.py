@@ -21,14 +21,23 @@ from ..enclosure import arithmetic
 from ..enclosure.enclosure import Enclosure
 from ..errors import InputError, InputTypeError
 from ..series.chebyshev import Series
-from ..series.scalars import ONE, ZERO, Scalar, abs_up, gaussian, log2_up, power_of_two, ratio, round_up
+from ..series.scalars import (
+    ONE,
+    ZERO,
+    Scalar,
+    abs_up,
+    gaussian,
+    log2_up,
+    power_of_two,
+    ratio,
+    round_up,
+)
 from ..series.segment import Segment
 from ..series.substitution import constant, line, power_sum, substituted
 from ..terms.printing import quoted
 from ..terms.reading.floats import is_float
 from ..terms.reading.numbers import is_sequence, read_number
-from ..terms.values.constants import Constant, enclose, is_real
-from ..terms.values.constants import Number
+from ..terms.values.constants import Constant, Number, enclose, is_real
 
 Reader = Callable[[Any], Number]
 

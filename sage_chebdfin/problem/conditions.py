@@ -8,11 +8,11 @@ from typing import Any, NoReturn
 from ..errors import InputError, InputTypeError
 from ..series.scalars import ONE, ZERO
 from ..terms import terms
-from ..terms.printing import factor_text, quoted, sum_text
+from ..terms.algebra.rational_functions import polynomial_term
+from ..terms.printing import combination_text, quoted
 from ..terms.reading.numbers import is_sequence, read_natural, read_number
-from ..terms.values.constants import as_number, as_term, balls_in, magnitude
-from .statement import Condition, Evaluation, InitialValues
-from ..terms.values.constants import Number
+from ..terms.values.constants import Number, as_number, as_term, balls_in, magnitude
+from .statement import Condition, Evaluation, InitialValues, Problem
 
 
 def value_at(point: Any, derivative: Any = 0) -> LinearForm:
@@ -65,12 +65,6 @@ def _reciprocal(a: Number) -> Number:
     return as_number(terms.power(as_term(a), terms.MINUS_ONE))
 
 
-def _evaluation_text(evaluation: Evaluation) -> str:
-    weight, point, derivative = evaluation
-    factor = "" if weight == 1 else "-" if weight == -1 else factor_text(as_term(weight)) + "*"
-    return f"{factor}value_at({point}{f', {derivative}' if derivative else ''})"
-
-
 class LinearForm:
     """A linear combination of values of the unknown function, plus a constant."""
 
@@ -90,8 +84,11 @@ class LinearForm:
         self._constant = constant
 
     def __repr__(self) -> str:
-        parts = list(map(_evaluation_text, self._evaluations))
-        return sum_text([*parts, str(self._constant)] if self._constant or not parts else parts)
+        parts = [
+            (as_term(weight), f"value_at({point}{f', {k}' if k else ''})")
+            for weight, point, k in self._evaluations
+        ]
+        return combination_text([*parts, (as_term(self._constant), "")])
 
     def __add__(self, other: Any) -> LinearForm:
         other = _as_form(other)
@@ -212,3 +209,21 @@ def _as_initial_values(conditions: tuple[Condition, ...]) -> InitialValues | Non
             return None
         values.append(_product(value, _reciprocal(evaluation.weight)))
     return None if len(values) > 1 and balls_in(point) else InitialValues(point, tuple(values))
+
+
+def problem_text(problem: Problem) -> str:
+    """Return the equation and its side conditions, in an unknown function ``y``."""
+    name = "u" if problem.variable == "y" else "y"
+
+    def derivative(k: int) -> str:
+        return name + ("'" * k if k < 4 else f"^({k})")
+
+    *weights, rhs = (
+        polynomial_term(p, problem.variable) for p in (*problem.coefficients, problem.rhs)
+    )
+    left = combination_text((a, derivative(k)) for k, a in reversed(list(enumerate(weights))))
+    parts = [f"{left} == {terms.add(problem.forcing or terms.ZERO_TERM, rhs)}"]
+    for form, value in problem.initial.conditions() if problem.initial else problem.conditions:
+        pairs = ((as_term(weight), f"{derivative(k)}({point})") for weight, point, k in form)
+        parts.append(f"{combination_text(pairs)} == {as_term(value)}")
+    return f"the solution of {', '.join(parts)}"

@@ -9,10 +9,21 @@ from typing import NamedTuple
 from ..series import monomials
 from ..series.balls import from_sage, to_sage_polynomials
 from ..series.monomials import Polynomial
-from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_up, content, gaussian, log2_up, over_common_denominator, ratio, round_up
+from ..series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Scalar,
+    abs_up,
+    content,
+    gaussian,
+    log2_up,
+    over_common_denominator,
+    ratio,
+    round_up,
+)
 from ..series.segment import Segment
-from ..terms.values.constants import Constant, enclose
-from ..terms.values.constants import Number
+from ..terms.values.constants import Constant, Number, enclose
 from .statement import Problem
 
 

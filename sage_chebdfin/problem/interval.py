@@ -14,8 +14,15 @@ from ..terms.printing import quoted
 from ..terms.reading.expressions import blamed
 from ..terms.reading.floats import binary_value
 from ..terms.reading.numbers import is_sequence, read_number
-from ..terms.values.constants import Constant, as_number, as_term, enclose, magnitude, simplest_within
-from ..terms.values.constants import Number
+from ..terms.values.constants import (
+    Constant,
+    Number,
+    as_number,
+    as_term,
+    enclose,
+    magnitude,
+    simplest_within,
+)
 
 #: An irrational end moves by about ``2^-_MOVE_BITS`` times the length.
 _MOVE_BITS = 40

@@ -7,9 +7,8 @@ from collections.abc import Iterable
 from ..series.scalars import ONE, Scalar
 from ..series.segment import Segment
 from ..terms import terms
-from ..terms.values.constants import Constant, as_number, is_real
+from ..terms.values.constants import Constant, Number, as_number, is_real
 from .sides import in_parameter
-from ..terms.values.constants import Number
 
 
 def is_on_line(point: Number, segment: Segment) -> bool:

@@ -8,9 +8,19 @@ from sage.rings.polynomial.polynomial_integer_dense_flint import Polynomial_inte
 from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_flint
 
 from ..errors import InputError, InputTypeError
+from ..limits import check_order
 from ..series.segment import Segment
 from ..terms import terms
-from ..terms.algebra.rational_functions import UNIT, Polynomial, RationalFunction, check_degree, cleared, irrational_part, polynomial_term, rational_function
+from ..terms.algebra.rational_functions import (
+    UNIT,
+    Polynomial,
+    RationalFunction,
+    check_degree,
+    cleared,
+    irrational_part,
+    polynomial_term,
+    rational_function,
+)
 from ..terms.printing import quoted
 from ..terms.reading.expressions import RATIONAL_TYPES, blamed, common_variable, read_term
 from ..terms.reading.numbers import is_sequence, read_number
@@ -18,7 +28,6 @@ from ..terms.terms import Term
 from ..terms.values.constants import number_from_state, number_state
 from .conditions import LinearCondition, LinearForm, read_conditions
 from .interval import read_segment
-from ..limits import check_order
 from .ore import is_operator, operator_coefficients
 from .statement import Condition, Evaluation, InitialValues, Problem
 

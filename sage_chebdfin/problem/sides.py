@@ -5,11 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Callable, NamedTuple, Union
 
-from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_down, abs_up, log2_down, log2_up, power_of_two
+from ..series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Scalar,
+    abs_down,
+    abs_up,
+    log2_down,
+    log2_up,
+    power_of_two,
+)
 from ..series.segment import Segment
-from ..terms.values.constants import enclose, magnitude
+from ..terms.values.constants import Number, enclose, magnitude
 from .statement import Condition, Evaluation
-from ..terms.values.constants import Number
 
 Disc = tuple[Scalar, Bound]
 

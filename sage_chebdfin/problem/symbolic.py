@@ -11,6 +11,7 @@ from sage.symbolic.function_factory import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..errors import InputError, InputTypeError
+from ..limits import check_order
 from ..terms import terms
 from ..terms.algebra import rewriting
 from ..terms.algebra.rational_functions import irrational_part, polynomial_term
@@ -20,7 +21,6 @@ from ..terms.reading.numbers import is_sequence
 from ..terms.terms import Term
 from ..terms.values.constants import as_term, magnitude
 from .conditions import value_at
-from ..limits import check_order
 from .reading import read_problem
 from .statement import Problem
 

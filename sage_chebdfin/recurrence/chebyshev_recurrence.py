@@ -12,8 +12,8 @@ from sage.structure.sage_object import SageObject
 from ..errors import InputError
 from ..limits import applied
 from ..problem import ore
-from ..problem.reading import read_operator
 from ..problem.interval import read_segment
+from ..problem.reading import read_operator
 from ..series import monomials
 from ..series.scalars import over_common_denominator, ratio
 from ..series.segment import Segment
@@ -21,6 +21,7 @@ from ..terms.values.constants import Constant, number_from_state, number_state
 from .asymptotics import Asymptotics, classify
 from .newton_polygon import NewtonPolygon
 from .paszkowski import integration, paszkowski
+from .pictures import singularity_picture
 from .polynomials import complex_zeros, integer_zeros, sage_polynomials, zeros_on_unit_segment
 
 
@@ -357,8 +358,6 @@ class ChebyshevRecurrence(SageObject):
             sage: ChebyshevRecurrence([50*x, 25*x^2 + 1]).plot_singularities()
             Graphics object consisting of 3 graphics primitives
         """
-        from .pictures import singularity_picture
-
         zeros = complex_zeros(self._leading)
         on_segment = bool(zeros_on_unit_segment(self._leading))
         return singularity_picture(zeros, on_segment, self._segment, self._variable, options)

@@ -11,6 +11,7 @@ from sage.structure.sage_object import SageObject
 
 from ..errors import InputError, InputTypeError
 from ..series.balls import gaussian_field
+from .pictures import polygon_picture
 from .polynomials import complex_zeros
 
 Point = tuple[Any, Any]
@@ -205,8 +206,6 @@ class NewtonPolygon(SageObject):
             sage: ChebyshevRecurrence([-x - 15, 2*x + 32]).newton_polygon().plot()
             Graphics object consisting of 5 graphics primitives
         """
-        from .pictures import polygon_picture
-
         return polygon_picture(self.points(), self.vertices(), self.slopes(False), options)
 
 

@@ -10,7 +10,20 @@ from gmpy2 import lcm, mpz
 from sage.all import ZZ
 
 from . import monomials
-from .scalars import ZERO, Bound, Gaussian, Scalar, content, gaussian, half_unit, moduli_up, over_common_denominator, power_of_two, ratio, ratio_up
+from .scalars import (
+    ZERO,
+    Bound,
+    Gaussian,
+    Scalar,
+    content,
+    gaussian,
+    half_unit,
+    moduli_up,
+    over_common_denominator,
+    power_of_two,
+    ratio,
+    ratio_up,
+)
 
 _ZZ_X = ZZ["x"]
 

@@ -11,7 +11,17 @@ from gmpy2 import mpq, mpz
 from .. import limits
 from .chebyshev import Series
 from .fourier import SAMPLE_ERROR, cosine_samples
-from .scalars import ZERO, Bound, Scalar, abs_down, moduli_up, power_of_two, round_down, round_up, sqrt_down
+from .scalars import (
+    ZERO,
+    Bound,
+    Scalar,
+    abs_down,
+    moduli_up,
+    power_of_two,
+    round_down,
+    round_up,
+    sqrt_down,
+)
 
 #: Default relative width of the enclosure of a norm.
 TIGHT = mpq(1, 200)

@@ -55,5 +55,3 @@ def segment_from_state(state: Any) -> Segment:
     """Rebuild a segment from :func:`segment_state`."""
     a, b, c, d = (mpq(*part) for part in state)
     return Segment(gaussian(a, b), gaussian(c, d))
-
-

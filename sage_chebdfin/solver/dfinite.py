@@ -8,8 +8,8 @@ from typing import Any
 
 from ..errors import InputError, SingularityError
 from ..problem.equation import normalise
-from ..problem.reading import read_problem
 from ..problem.interval import read_segment
+from ..problem.reading import read_problem
 from ..problem.statement import InitialValues, Problem
 from ..proof.singular.frobenius import LocalEquation
 from ..series import monomials

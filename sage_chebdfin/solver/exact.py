@@ -10,12 +10,11 @@ from ..enclosure.goal import Goal
 from ..errors import ProofError
 from ..problem.sides import Form, Reading
 from ..problem.statement import Condition
-from ..terms.values.constants import Number
 from ..proof.residual import Jet, RightSide, is_exact_solution
 from ..series.chebyshev import Series
 from ..series.linear import solve_exactly
 from ..series.scalars import ONE, ZERO, Bound, Scalar, log2_up, round_up
-from ..terms.values.constants import Constant, enclose, magnitude
+from ..terms.values.constants import Constant, Number, enclose, magnitude
 from .local import SingularStart
 from .setting import Setting
 

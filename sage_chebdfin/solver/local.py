@@ -11,7 +11,6 @@ from .. import limits
 from ..errors import InputError, SingularityError
 from ..problem.sides import Disc, Values
 from ..problem.statement import InitialValues, Problem
-from ..terms.values.constants import Number
 from ..proof.singular.frobenius import LocalEquation, local_rows
 from ..proof.singular.majorant import LocalData, LocalSeries
 from ..proof.singular.singularities import SingularPoint
@@ -19,7 +18,7 @@ from ..series.balls import from_sage, to_complex_ball
 from ..series.linear import row_reduce
 from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_down, gaussian, log2_down
 from ..terms import terms
-from ..terms.values.constants import Constant, as_number, as_term, balls_in, enclose
+from ..terms.values.constants import Constant, Number, as_number, as_term, balls_in, enclose
 from .setting import Setting
 
 #: Extra initial values that are not rational are compared to this many more bits than matter.

@@ -17,7 +17,6 @@ from ..errors import AccuracyError, InputError, SingularityError
 from ..problem.position import hull, is_on_line, parameter_range
 from ..problem.sides import ConditionSides, Disc, InitialSides, Reading, Values, fixed_values
 from ..problem.statement import Condition, InitialValues
-from ..terms.values.constants import Number
 from ..proof.boundary import Shadow
 from ..proof.singular.singularities import SingularPoint
 from ..series import monomials
@@ -25,7 +24,7 @@ from ..series.balls import to_sage
 from ..series.scalars import ONE, ZERO, Bound, Scalar, abs_down, log2_down, power_of_two
 from ..series.segment import Segment
 from ..terms.values.algebraic import exact_value, is_small_algebraic
-from ..terms.values.constants import Constant, enclose
+from ..terms.values.constants import Constant, Number, enclose
 from .local import SingularStart, local_equation, ordinary_series, series_values
 from .obstacles import NEEDS_RATIONAL_DATA, exponents, refusal, require_apparent
 from .refiner import Refiner
@@ -186,7 +185,7 @@ def _under_conditions(setting: Setting, conditions: Sequence[Condition]) -> Refi
             )
     wider = hull(segment, points)
     if wider != segment:
-        path = Setting(setting.problem._replace(segment=wider), "between the conditions")
+        path = setting.along(wider, "between the conditions")
         inner = _with_conditions_inside(path, conditions)
         return _continued(setting, inner, _landing(setting, ZERO))
     return _with_conditions_inside(setting, conditions)
@@ -202,7 +201,7 @@ def _with_conditions_inside(setting: Setting, conditions: Sequence[Condition]) -
 
 def _path(setting: Setting, segment: Segment) -> Setting:
     place = f"on the path from {setting.problem.variable} = {segment.start} to the interval"
-    return Setting(setting.problem._replace(segment=segment), place)
+    return setting.along(segment, place)
 
 
 def _landing(setting: Setting, parameter: Scalar) -> Scalar:

@@ -12,7 +12,6 @@ from ..errors import SingularityError
 from ..problem.equation import normalise
 from ..problem.position import hull
 from ..problem.reading import problem_state
-from ..terms.values.constants import Number
 from ..problem.statement import Problem
 from ..proof.growth.cells import VanishingLead
 from ..proof.residual import ResidualProof, RightSide
@@ -20,7 +19,8 @@ from ..proof.singular.contour import Contour
 from ..proof.singular.singularities import singular_points
 from ..recurrence.paszkowski import paszkowski
 from ..series.scalars import Scalar, abs_up, log2_up, power_of_two
-from ..terms.values.constants import Constant, balls_in, is_real, magnitude
+from ..series.segment import Segment
+from ..terms.values.constants import Constant, Number, balls_in, is_real, magnitude
 
 #: Bits of the irrational coefficients in the equation that serves the growth bound.
 _COARSE_BITS = 96
@@ -30,10 +30,15 @@ class Setting:
     """
     A problem with its equation on [-1, 1], its recurrence and its singular points.
 
-    ``place`` names the segment in errors: it may be a path that leads to the user's interval.
+    ``forcing`` encloses the problem's forcing term, if it has one. ``place`` names the segment in
+    errors: it may be a path that leads to the user's interval.
     """
 
-    def __init__(self, problem: Problem, place: str = "on the interval") -> None:
+    def __init__(
+        self, problem: Problem, forcing: Source | None = None, place: str = "on the interval"
+    ) -> None:
+        if (forcing is None) != (problem.forcing is None):
+            raise ValueError("a forcing term and its source go together")
         self.problem = problem
         self.place = place
         self.constants = [a for a in problem.numbers() if isinstance(a, Constant)]
@@ -49,9 +54,13 @@ class Setting:
             )
         self.recurrence = paszkowski(self.equation.coefficients)
         self.points = singular_points(self.equation.coefficients[-1])
-        self.forcing: list[Source] = []
-        if problem.forcing is not None:
-            self.forcing = [Source.of_term(problem.forcing, problem.segment, problem.variable)]
+        self.forcing = [] if forcing is None else [forcing.on(problem.segment)]
+
+    def along(self, segment: Segment, place: str) -> Setting:
+        """Return the same problem on another segment."""
+        return Setting(
+            self.problem._replace(segment=segment), next(iter(self.forcing), None), place
+        )
 
     def name(self, t: Scalar, digits: bool = False) -> str:
         """Return ``x = ...`` for a parameter, exactly or to a few digits."""
@@ -70,7 +79,7 @@ class Setting:
         problem = self.problem
         points = [t.point for condition in problem.conditions for t in condition.terms]
         points += [problem.initial.point] if problem.initial else []
-        source = Source.of_term(problem.forcing, hull(problem.segment, points), problem.variable)
+        source = self.forcing[0].on(hull(problem.segment, points))
         return source.enclose(Goal(lenient=True)).real
 
     @cached_property

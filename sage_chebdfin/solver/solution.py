@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Callable
 
@@ -9,15 +10,17 @@ from .. import limits
 from ..candidate.polynomial import possible_degrees
 from ..enclosure.enclosure import Enclosure
 from ..enclosure.goal import Goal
-from ..enclosure.source import Source
+from ..enclosure.source import Source, derivative_text
 from ..errors import SingularityError
-from ..problem.reading import problem_from_state, problem_state
+from ..problem.conditions import problem_text
+from ..problem.reading import problem_state
 from ..problem.statement import Problem
 from ..proof.boundary import Shadow
 from ..recurrence.decay import Decay
 from ..series.chebyshev import Series
 from ..series.norms import sup_norm
 from ..series.scalars import ONE, Bound, abs_down, log2_down, round_up
+from ..series.segment import Segment
 from .exact import PolynomialSolution, polynomial_solution
 from .reduction import reduce, singular_start
 from .refiner import Refiner
@@ -31,8 +34,8 @@ _SHORT_POLYNOMIAL = 100
 class _Solver:
     """The work on one problem that is kept from one goal to the next."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.setting = Setting(problem)
+    def __init__(self, problem: Problem, forcing: Source | None) -> None:
+        self.setting = Setting(problem, forcing)
         self.start = singular_start(self.setting)
         self._polynomials: dict[int, PolynomialSolution | None] = {}
 
@@ -67,45 +70,48 @@ class _Solver:
             return True
 
 
+@dataclass(eq=False)
 class Solution(Source):
     """
-    A derivative, of any order from 0, of the solution of a problem.
+    The derivative of some ``order``, from 0, of the solution of a problem.
 
-    If the problem stands for another, ``check`` is given the accuracy of each enclosure, in bits,
-    and raises if the extra initial values of that other one disagree.
+    ``forcing`` encloses the problem's forcing term. If the problem stands for another, ``stated``,
+    then ``check`` is given the accuracy of each enclosure, in bits, and raises if the extra
+    initial values of that other one disagree.
     """
 
     kind = "equation"
 
-    def __init__(
-        self, problem: Problem, derivative: int = 0, check: Callable[[int], None] | None = None
-    ) -> None:
-        self.problem = problem
-        self._check = check
-        self.segment = problem.segment
-        self.variable = problem.variable
-        self._derivative = derivative
+    problem: Problem
+    forcing: Source | None = None
+    order: int = 0
+    stated: Problem | None = None
+    check: Callable[[int], None] | None = None
+
+    def __post_init__(self) -> None:
+        self.segment = self.problem.segment
+        self.variable = self.problem.variable
 
     def enclose(self, goal: Goal) -> Enclosure:
         limits.check("degree", goal.degree or 0, "Ask for a lower degree, or give eps instead")
         solver = self._solver
-        polynomial = solver.polynomial((goal.degree or 0) + self._derivative)
+        polynomial = solver.polynomial((goal.degree or 0) + self.order)
         if polynomial is not None:
-            series, radius = polynomial.enclose(goal, self._derivative, self.segment.half)
+            series, radius = polynomial.enclose(goal, self.order, self.segment.half)
         elif solver.start and (parts := solver.start.ball_parts()):
             series, radius = self._superposed(goal, *parts)
         else:
             series, radius = self._refined(goal)
         if solver.start is not None and radius:
             solver.start.check_agreement(-log2_down(radius))
-        if self._check is not None:
-            self._check(-log2_down(radius or goal.eps or ONE))
+        if self.check is not None:
+            self.check(-log2_down(radius or goal.eps or ONE))
         goal.check_balls(series, radius, self.balls())
         real = solver.setting.is_real()
         return Enclosure(series.real_part() if real else series, radius, real)
 
     def _refined(self, goal: Goal) -> tuple[Series, Bound]:
-        order, half = self._derivative, self.segment.half
+        order, half = self.order, self.segment.half
 
         def scaled(shadow: Shadow) -> tuple[Series, Bound]:
             if not order:
@@ -123,21 +129,28 @@ class Solution(Source):
         self, goal: Goal, centre: Problem, units: list[tuple[Bound, Problem]]
     ) -> tuple[Series, Bound]:
         """Enclose the central solution, and add each radius times the norm of its solution."""
-        series, radius, _ = Solution(centre, self._derivative).enclose(goal)
+        series, radius, _ = Solution(centre, order=self.order).enclose(goal)
         for width, problem in units:
-            unit = Solution(problem, self._derivative).enclose(Goal())
+            unit = Solution(problem, order=self.order).enclose(Goal())
             radius += width * (sup_norm(unit.series)[1] + unit.radius)
         return series, round_up(radius)
 
     @cached_property
     def _solver(self) -> _Solver:
-        return _Solver(self.problem)
+        return _Solver(self.problem, self.forcing)
 
     def balls(self) -> list[str]:
         return self._solver.setting.balls
 
     def derivative(self) -> Solution:
-        return Solution(self.problem, self._derivative + 1)
+        return replace(self, order=self.order + 1)
+
+    def on(self, segment: Segment) -> Solution:
+        stated = self.stated and self.stated._replace(segment=segment)
+        return replace(self, problem=self.problem._replace(segment=segment), stated=stated)
+
+    def statement(self) -> str:
+        return derivative_text(problem_text(self.stated or self.problem), self.order)
 
     def predicted_decay(self, indices: list[int]) -> list[float] | None:
         """Return ``log2`` of the size of the slowest convergent solution, up to a constant."""
@@ -146,8 +159,4 @@ class Solution(Source):
         return [-decay.bits(0, n) for n in indices] if decay.count else None
 
     def state(self) -> Any:
-        return (problem_state(self.problem), self._derivative)
-
-    @classmethod
-    def from_state(cls, state: Any) -> Solution:
-        return cls(problem_from_state(state[0]), state[1])
+        return (problem_state(self.stated or self.problem), self.order)

@@ -24,11 +24,6 @@ def text(term: Term) -> str:
     return _printed(term)[0]
 
 
-def factor_text(term: Term) -> str:
-    """Return the text of the term, in parentheses if it could not stand before a ``*``."""
-    return _operand(_printed(term), _PRODUCT)
-
-
 def sum_text(parts: list[str]) -> str:
     """Return the sum of some texts, with ``a - b`` in place of ``a + -b``."""
     signed = (f" - {part[1:]}" if part.startswith("-") else f" + {part}" for part in parts[1:])
@@ -100,7 +95,7 @@ def _quotient(term: Term) -> str:
             base, exponent = factor.operands
             below.append(_operand(_power(base, _scalar(-exponent.value)), _POWER))
         else:
-            above.append(factor_text(factor))
+            above.append(_operand(_printed(factor), _PRODUCT))
     numerator = "*".join(above) or "1"
     return "/".join(["-" + numerator[3:] if numerator.startswith("-1*") else numerator, *below])
 

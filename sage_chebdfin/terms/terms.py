@@ -65,8 +65,6 @@ class Term:
         return self._hash
 
     def __repr__(self) -> str:
-        from .printing import text
-
         return text(self)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -17,7 +17,14 @@ from seeds import seeds
 from sage_chebdfin.clenshaw.algorithm import clenshaw
 from sage_chebdfin.clenshaw.rings import BallArithmetic
 from sage_chebdfin.clenshaw.tau import tau_residual
-from sage_chebdfin.errors import AccuracyError, InputError, InputTypeError, LimitError, ProofError, SingularityError
+from sage_chebdfin.errors import (
+    AccuracyError,
+    InputError,
+    InputTypeError,
+    LimitError,
+    ProofError,
+    SingularityError,
+)
 from sage_chebdfin.problem.conditions import value_at
 
 BALLS = ComplexBallField(400)

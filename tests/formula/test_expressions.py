@@ -11,7 +11,15 @@ from gmpy2 import mpq
 from sage.all import QQ, RBF, RIF, SR, bessel_J, cos, exp, pi, polygen, sin, sqrt, tan
 from seeds import seeds
 
-from sage_chebdfin import AccuracyError, InputError, InputTypeError, LimitError, SingularityError, approximate, validate
+from sage_chebdfin import (
+    AccuracyError,
+    InputError,
+    InputTypeError,
+    LimitError,
+    SingularityError,
+    approximate,
+    validate,
+)
 
 x, t = SR.var("x"), SR.var("t")
 

@@ -3,9 +3,9 @@ import pickle
 import pytest
 from sage.all import QQ, SR, I, QuadraticField, RealBallField, chebyshev_T, pi, sin
 
+from sage_chebdfin import rational_expansion
 from sage_chebdfin.enclosure.goal import Goal
 from sage_chebdfin.errors import ChebDFinError, InputError, LimitError, SingularityError
-from sage_chebdfin.formula.rational import rational_expansion
 
 x = QQ["x"].gen()
 X = SR.var("x")

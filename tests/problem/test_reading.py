@@ -10,7 +10,13 @@ from seeds import seeds
 
 from sage_chebdfin.errors import InexactFloatWarning, InputError, InputTypeError, LimitError
 from sage_chebdfin.problem.conditions import value_at
-from sage_chebdfin.problem.reading import is_symbolic, problem_from_state, problem_state, read_operator, read_problem
+from sage_chebdfin.problem.reading import (
+    is_symbolic,
+    problem_from_state,
+    problem_state,
+    read_operator,
+    read_problem,
+)
 from sage_chebdfin.problem.statement import Problem
 from sage_chebdfin.series.segment import Segment
 from sage_chebdfin.terms.algebra.rational_functions import polynomial_term

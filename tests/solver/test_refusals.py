@@ -5,7 +5,16 @@ import re
 import pytest
 from sage.all import QQ, RBF, SR, ComplexBallField, I, NaN, RealBallField, exp, pi, sin, sqrt
 
-from sage_chebdfin import AccuracyError, ChebDFinError, InputError, ProofError, SingularityError, approximate, validate, value_at
+from sage_chebdfin import (
+    AccuracyError,
+    ChebDFinError,
+    InputError,
+    ProofError,
+    SingularityError,
+    approximate,
+    validate,
+    value_at,
+)
 
 x = QQ["x"].gen()
 V = value_at

@@ -17,10 +17,21 @@ from ... import limits
 from ...series.balls import from_ball, to_complex_ball, to_real_ball
 from ...series.chebyshev import Series
 from ...series.norms import mean_square_norm
-from ...series.scalars import ONE, ZERO, Bound, abs_up, log2_up, power_of_two, ratio, round_down, round_up, sqrt_up
+from ...series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    abs_up,
+    bits_for,
+    log2_up,
+    power_of_two,
+    ratio,
+    round_down,
+    round_up,
+    sqrt_up,
+)
 from ..arithmetic import SPARE, norm_up, power, scalar, shortened, trimmed
 from ..enclosure import Enclosure
-from ...series.scalars import bits_for
 from ..values.domains import distance_from_cut, least_modulus
 from .interpolation import ADVICE, interpolants
 

@@ -19,9 +19,8 @@ from gmpy2 import mpc, mpfr, mpz
 
 from ... import limits, progress
 from ...series.chebyshev import Series
-from ...series.scalars import Bound, gaussian, power_of_two
+from ...series.scalars import Bound, bits_for, gaussian, power_of_two
 from ..arithmetic import shortened
-from ...series.scalars import bits_for
 
 ADVICE = "Ask for less accuracy, or keep further from the zeros of the function"
 

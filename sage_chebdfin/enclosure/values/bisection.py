@@ -8,7 +8,17 @@ from gmpy2 import mpq, mpz
 
 from ...series.chebyshev import Series
 from ...series.norms import mean_square_norm
-from ...series.scalars import ONE, ZERO, Bound, Gaussian, bits_for, fixed_point, log2_up, power_of_two, round_down
+from ...series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Gaussian,
+    bits_for,
+    fixed_point,
+    log2_up,
+    power_of_two,
+    round_down,
+)
 from ..arithmetic import norm_up, shortened
 from ..restriction import halves
 

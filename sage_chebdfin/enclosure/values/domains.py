@@ -9,7 +9,17 @@ from gmpy2 import mpq
 from ...errors import ProofError
 from ...series.chebyshev import Series
 from ...series.norms import mean_square_norm
-from ...series.scalars import ONE, ZERO, Bound, abs_down, power_of_two, ratio, round_down, sqrt_down, sqrt_up
+from ...series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    abs_down,
+    power_of_two,
+    ratio,
+    round_down,
+    sqrt_down,
+    sqrt_up,
+)
 from ...series.substitution import constant
 from ..enclosure import Enclosure
 from .bisection import mean

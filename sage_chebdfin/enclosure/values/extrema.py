@@ -12,11 +12,10 @@ from ... import limits, progress
 from ...series.chebyshev import Series
 from ...series.fourier import cosine_samples
 from ...series.norms import mean_square_norm, to_floats
-from ...series.scalars import ONE, ZERO, Bound, round_up
+from ...series.scalars import ONE, ZERO, Bound, bits_for, round_up
 from ...series.substitution import line
 from ..restriction import substituted_near
 from .bisection import SAMPLED_DEGREE, Piece, as_real, crossing, evident_sign, mean, spread
-from ...series.scalars import bits_for
 
 #: The most terms of a Taylor expansion that are tried on a short interval.
 _TAYLOR_ORDER = 8

@@ -9,11 +9,10 @@ from gmpy2 import mpq
 
 from ... import limits, progress
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, Bound, power_of_two, round_up
+from ...series.scalars import ONE, Bound, bits_for, power_of_two, round_up
 from ...series.segment import Segment
 from ...series.substitution import constant, line, power_sum, to_polynomial
 from .bisection import Piece, crossing, evident_sign, mean, spread
-from ...series.scalars import bits_for
 from .extrema import values_between
 
 

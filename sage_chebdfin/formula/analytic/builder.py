@@ -21,7 +21,19 @@ from ...series.scalars import ONE
 from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra.definitions import as_exponential, definition
-from ...terms.algebra.rewriting import REDUCIBLE_DEGREE, divides, factors, formula, integer_power, is_arithmetic, is_bracket, is_rational, lowest_terms, raised, substituted
+from ...terms.algebra.rewriting import (
+    REDUCIBLE_DEGREE,
+    divides,
+    factors,
+    formula,
+    integer_power,
+    is_arithmetic,
+    is_bracket,
+    is_rational,
+    lowest_terms,
+    raised,
+    substituted,
+)
 from ...terms.algebra.symmetry import is_own_conjugate
 from ...terms.printing import quoted
 from ...terms.terms import Term

@@ -27,7 +27,15 @@ from ...solver.solution import Solution
 from ...terms import terms
 from ...terms.algebra.derivatives import derivative
 from ...terms.algebra.rational_functions import Polynomial, cleared
-from ...terms.algebra.rewriting import at, divides, fraction_of, is_rational, lowest_terms, raised, values_somewhere
+from ...terms.algebra.rewriting import (
+    at,
+    divides,
+    fraction_of,
+    is_rational,
+    lowest_terms,
+    raised,
+    values_somewhere,
+)
 from ...terms.algebra.table import Function
 from ...terms.terms import Term
 from ...terms.values.constants import Constant, as_number, as_term, enclose, magnitude
@@ -145,7 +153,7 @@ class Closure:
                 jet.append(derivative(jet[-1]))
             if real and self.segment.is_real():
                 jet = [terms.call("real_part", part) for part in jet]
-            plain = self._problem(operator, values_somewhere(jet, self.segment))
+            plain = self._problem(operator, InitialValues(*values_somewhere(jet, self.segment)))
             with suppress(ChebDFinError):
                 if better := calmer(plain, jet):
                     return [better, plain]

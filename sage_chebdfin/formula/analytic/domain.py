@@ -23,7 +23,14 @@ from ...terms.algebra.rewriting import SAMPLES, divides, fraction_of, is_rationa
 from ...terms.algebra.taylor import vanishing_order
 from ...terms.printing import quoted
 from ...terms.terms import Term
-from ...terms.values.constants import Constant, as_number, as_term, enclose, magnitude, simplest_within
+from ...terms.values.constants import (
+    Constant,
+    as_number,
+    as_term,
+    enclose,
+    magnitude,
+    simplest_within,
+)
 from .nodes import Node, share, size
 
 POLE, BRANCH_POINT = "a pole", "a branch point"

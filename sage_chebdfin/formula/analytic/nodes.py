@@ -20,16 +20,14 @@ from ...enclosure.calculus import antiderivative
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.functions import algebraic
 from ...enclosure.functions.composition import compose
-from ...series.scalars import bits_for
-from ...terms.values.constants import Number
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, ZERO, Bound, log2_down, power_of_two, round_down
+from ...series.scalars import ONE, ZERO, Bound, bits_for, log2_down, power_of_two, round_down
 from ...series.segment import Segment
 from ...series.substitution import constant, line, power_sum
 from ...terms import terms
 from ...terms.algebra.rewriting import integer_power
 from ...terms.terms import Term
-from ...terms.values.constants import enclose, is_real, magnitude
+from ...terms.values.constants import Number, enclose, is_real, magnitude
 
 #: The working precision of the first attempt.
 FIRST_BITS = 64

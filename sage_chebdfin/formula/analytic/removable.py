@@ -19,13 +19,12 @@ from gmpy2 import mpz
 from ...enclosure.arithmetic import scaled, shortened, trimmed
 from ...enclosure.calculus import primitive
 from ...enclosure.enclosure import Enclosure
-from ...series.scalars import bits_for
 from ...enclosure.values.domains import DomainError, least_modulus
 from ...enclosure.values.extrema import values_between
 from ...enclosure.values.zeros import Place
 from ...problem.sides import Disc, in_parameter
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, Bound, round_up
+from ...series.scalars import ONE, Bound, bits_for, round_up
 from ...series.substitution import constant, line
 from ...terms import terms
 from ...terms.algebra.definitions import definition

@@ -3,7 +3,7 @@ A bounded solution of ``L e = rho``, where some solutions grow fast in each dire
 
 For ``y'' = 10^12 y``, Gronwall's bound is ``exp(10^6)`` from any anchor. But the proof under
 general conditions needs only *some* small solution of ``L e = rho``. Take the coordinates ``z_i``
-and the norm ``Z`` of :mod:`~sage_chebdfin.proof.growth.modes` on ``n`` consecutive pieces, the *core*.
+and the norm ``Z`` of :mod:`.modes` on ``n`` consecutive pieces, the *core*.
 Call a mode *fast* if ``gamma_i``, the length of the piece times ``Re l_i``, is large; each piece of
 the core has the same number of them. Ask that the other modes vanish at the left end of the core,
 and the fast ones at its right end: these are ``r`` conditions.

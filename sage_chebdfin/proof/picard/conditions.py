@@ -18,12 +18,21 @@ from sage.all import ComplexBallField, matrix
 from ...enclosure.ballseries import round_precision
 from ...errors import SingularityError
 from ...problem.statement import Condition, InitialValues, Problem
-from ...terms.values.constants import Number
 from ...series.balls import from_ball, to_complex_ball
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_down, abs_up, log2_down, log2_up, power_of_two
+from ...series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Scalar,
+    abs_down,
+    abs_up,
+    log2_down,
+    log2_up,
+    power_of_two,
+)
 from ...series.segment import Segment
-from ...terms.values.constants import enclose
+from ...terms.values.constants import Number, enclose
 from .iteration import Near, Picard
 from .rings import Ring
 from .volterra import Volterra, as_series, number_ball

@@ -26,7 +26,17 @@ from ...enclosure.functions.rational import degree_for, expand
 from ...errors import ProofError
 from ...series.chebyshev import Series
 from ...series.norms import mean_square_norm
-from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_up, log2_down, log2_up, power_of_two, round_up
+from ...series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Scalar,
+    abs_up,
+    log2_down,
+    log2_up,
+    power_of_two,
+    round_up,
+)
 from .kernel import Contraction
 from .rings import Arithmetic, Ring
 from .volterra import USE_RESIDUAL, Volterra

@@ -19,7 +19,17 @@ from ...errors import InputError, ProofError
 from ...problem.statement import Problem
 from ...series.chebyshev import Series
 from ...series.norms import TIGHT, sup_norm
-from ...series.scalars import ONE, ZERO, Bound, abs_up, log2_up, power_of_two, ratio, round_down, round_up
+from ...series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    abs_up,
+    log2_up,
+    power_of_two,
+    ratio,
+    round_down,
+    round_up,
+)
 from ...terms.values.constants import Constant, balls_in, magnitude
 from .conditions import Reduction, Solve, as_conditions, as_data
 from .iteration import NEGLIGIBLE, NOTHING, Near, Picard

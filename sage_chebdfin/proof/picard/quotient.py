@@ -20,7 +20,18 @@ from gmpy2 import mpq, mpz
 
 from ... import progress
 from ...series.monomials import Polynomial
-from ...series.scalars import ZERO, Bound, Scalar, abs_down, abs_up, moduli_up, over_common_denominator, ratio, ratio_up, round_up
+from ...series.scalars import (
+    ZERO,
+    Bound,
+    Scalar,
+    abs_down,
+    abs_up,
+    moduli_up,
+    over_common_denominator,
+    ratio,
+    ratio_up,
+    round_up,
+)
 
 #: The search ends when the bound is within this factor of a value, or after so many additions.
 _TIGHT = mpq(257, 256)

@@ -22,13 +22,12 @@ from ...enclosure.ballseries import ball_polynomial, upper_bound
 from ...enclosure.functions.poles import zero_on_segment
 from ...errors import InputError, ProofError, SingularityError
 from ...problem.equation import normalise
-from ...terms.values.constants import Number
 from ...problem.statement import Problem
 from ...series import monomials
 from ...series.balls import from_ball, to_complex_ball, to_real_ball, to_sage
 from ...series.chebyshev import Series
 from ...series.scalars import ZERO, Bound, Scalar
-from ...terms.values.constants import Constant, enclose, is_real, magnitude
+from ...terms.values.constants import Constant, Number, enclose, is_real, magnitude
 
 #: The way out of whatever Picard's method cannot do.
 USE_RESIDUAL = 'use method="residual"'

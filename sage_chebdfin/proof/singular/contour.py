@@ -16,7 +16,18 @@ from ...problem.equation import Equation
 from ...series import monomials
 from ...series.balls import from_sage, to_sage_polynomials
 from ...series.monomials import Polynomial
-from ...series.scalars import ONE, ZERO, Bound, Gaussian, Scalar, abs_down, abs_up, log2_down, power_of_two, sqrt_up
+from ...series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Gaussian,
+    Scalar,
+    abs_down,
+    abs_up,
+    log2_down,
+    power_of_two,
+    sqrt_up,
+)
 from ..growth.gronwall import LOG2_E
 from .singularities import SingularPoint
 

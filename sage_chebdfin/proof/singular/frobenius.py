@@ -8,7 +8,7 @@ the coefficient of ``z^(n+m)`` reads
     R_j(n) = sum(a_(i, i+m+j) n (n-1) ... (n-i+1) over i).
 
 The point is *regular* if the indicial polynomial ``R_0`` has degree ``r``. Every formal power
-series solution then converges (:mod:`~sage_chebdfin.proof.singular.majorant`), so analytic solutions and
+series solution then converges (:mod:`.majorant`), so analytic solutions and
 formal ones are the same. At an integer root ``n >= 0`` of ``R_0``, ``y_n`` is free and the equation
 constrains the earlier terms instead. If that constraint fails, however slightly, the solution has
 a logarithm.

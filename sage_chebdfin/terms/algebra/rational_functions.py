@@ -14,14 +14,13 @@ from typing import Any, NamedTuple
 
 from ... import limits, progress
 from ...errors import InputError
-from ..values.constants import Number
 from ...series import monomials
 from ...series.balls import from_sage, to_sage_polynomials
 from ...series.scalars import ONE, ZERO, rational
 from .. import terms
 from ..printing import quoted
 from ..terms import Term
-from ..values.constants import Constant, as_number, as_term
+from ..values.constants import Constant, Number, as_number, as_term
 
 Polynomial = tuple[Number, ...]
 

@@ -8,14 +8,12 @@ from functools import lru_cache
 from gmpy2 import mpq
 
 from ...errors import InputError
-from ...problem.statement import InitialValues
-from ..values.constants import Number
-from ...series.scalars import ZERO
+from ...series.scalars import ZERO, Scalar
 from ...series.segment import Segment
 from .. import terms
 from ..reading.parser import parse
 from ..terms import Term
-from ..values.constants import as_number
+from ..values.constants import Number, as_number
 from .rational_functions import RationalFunction, polynomial_term, rational_function
 
 #: The name of the identity function, which prints as a pair of brackets: see :func:`bracketed`.
@@ -163,12 +161,12 @@ def value_at(term: Term, point: Term) -> Number:
     return as_number(at(term, point))
 
 
-def values_somewhere(parts: Sequence[Term], segment: Segment) -> InitialValues:
+def values_somewhere(parts: Sequence[Term], segment: Segment) -> tuple[Scalar, tuple[Number, ...]]:
     """Return a simple point of the segment at which some terms are defined, and their values."""
     points = [ZERO if ZERO in segment else segment.middle, *map(segment.from_unit, SAMPLES)]
     for point in points:
         try:
-            return InitialValues(point, tuple(value_at(p, terms.scalar(point)) for p in parts))
+            return point, tuple(value_at(p, terms.scalar(point)) for p in parts)
         except InputError as error:
             failure = error
     raise failure

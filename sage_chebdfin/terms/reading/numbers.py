@@ -10,11 +10,10 @@ from sage.symbolic.expression import Expression
 
 from ... import limits
 from ...errors import InputError
-from ..values.constants import Number
 from ...series.scalars import Bound, log2_down, power_of_two
 from .. import terms
 from ..printing import quoted
-from ..values.constants import Constant, as_number, enclose, is_real, magnitude
+from ..values.constants import Constant, Number, as_number, enclose, is_real, magnitude
 from .expressions import RATIONAL_TYPES, blamed, read_term
 from .floats import float_below, is_float
 

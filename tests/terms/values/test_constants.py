@@ -38,7 +38,14 @@ from sage_chebdfin.errors import AccuracyError, InputError, LimitError
 from sage_chebdfin.series.balls import to_complex_ball
 from sage_chebdfin.series.scalars import abs_squared, power_of_two
 from sage_chebdfin.terms.reading.numbers import read_number
-from sage_chebdfin.terms.values.constants import balls_in, enclose, is_real, magnitude, number_from_state, number_state
+from sage_chebdfin.terms.values.constants import (
+    balls_in,
+    enclose,
+    is_real,
+    magnitude,
+    number_from_state,
+    number_state,
+)
 
 C = ComplexBallField(3000)
 ONE_IN_DISGUISE = "(sin(1)^2 + cos(1)^2)"

@@ -1,0 +1,38 @@
+"""The kinds of source in the saved form, and how each is rebuilt."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Callable
+
+from ..enclosure.source import Source
+from ..problem.reading import problem_from_state
+from ..solver.solution import Solution
+from .forcing import solution_of
+from .rational import RationalSource
+from .source import ExpressionSource
+
+
+def _solution(state: Any) -> Solution:
+    return replace(solution_of(problem_from_state(state[0])), order=state[1])
+
+
+_KINDS: dict[str, Callable[[Any], Source]] = {
+    Solution.kind: _solution,
+    ExpressionSource.kind: ExpressionSource.from_state,
+    RationalSource.kind: RationalSource.from_state,
+}
+
+
+class SavedSource:
+    """A source as it was saved, which is rebuilt only if it is needed."""
+
+    def __init__(self, kind: str, state: Any) -> None:
+        self.kind = kind
+        self._state = state
+
+    def state(self) -> Any:
+        return self._state
+
+    def revived(self) -> Source:
+        return _KINDS[self.kind](self._state)
