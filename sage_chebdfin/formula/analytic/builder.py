@@ -13,9 +13,10 @@ Equal parts share one node. Each part takes the first of these ways that serves:
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, LimitError
 from ...series.chebyshev import Series
 from ...series.scalars import ONE
 from ...series.segment import Segment
@@ -117,7 +118,9 @@ class Builder:
     def _arithmetic(self, term: Term) -> Node:
         try:
             if divides(term) and is_rational(term, REDUCIBLE_DEGREE):
-                return self._rational(term)
+                # Irrational constants may swell a common denominator past the limits.
+                with suppress(LimitError):
+                    return self._rational(term)
             if term.kind != terms.SUM:
                 return self._product(term)
         except Obstacle as obstacle:

@@ -87,9 +87,14 @@ def span_of(
     None of the ``cuts`` vanishes on it, or much nearer to it than to the values. It is stretched
     to 0 if that is near and ``with_zero`` is set.
     """
+    previous = None
     for a in domain.attempts(term):
         scale = a.series.tail(0).sum_norm() + share(size(a), 32)
         margin = share(max(scale, min(4096 * a.radius, share(ONE, 10))), 8)
+        # The width of a user's ball does not fall as the precision grows.
+        if term.has_ball and previous and 2 * a.radius > previous:
+            margin = max(margin, share(a.radius, -4))
+        previous = a.radius
         while margin >= 4 * a.radius:
             low, high = value_range(a.series, margin / 4)
             low, high = (low // margin - 1) * margin, (high // margin + 2) * margin

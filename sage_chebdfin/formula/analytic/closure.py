@@ -18,7 +18,7 @@ import numpy as np
 
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.goal import Goal
-from ...errors import ChebDFinError
+from ...errors import ChebDFinError, LimitError
 from ...problem.statement import InitialValues, Problem
 from ...series import monomials
 from ...series.scalars import abs_up, ratio
@@ -64,7 +64,17 @@ class Shape(NamedTuple):
         rate = terms.add(self.rate, other.rate)
         if (self.equation and other.equation) or not is_rational(rate, 3 * SMALL_DEGREE):
             return None
-        return (self if self.equation else other)._replace(rate=rate)
+        return (self if self.equation else other)._replace(rate=rate).if_writable()
+
+    def if_writable(self) -> Shape | None:
+        """Return the shape, unless irrational constants swell its operator past the limits."""
+        parts = [part for term in (self.rate, self.argument) for part in term.walk()]
+        if any(part.kind != terms.SCALAR and not part.variables for part in parts):
+            try:
+                self.operator()
+            except LimitError:
+                return None
+        return self
 
     def operator(self) -> tuple[Polynomial, ...]:
         """Substitute ``(D - rate) / argument'`` for ``d/dz``, and clear the denominators."""
@@ -92,7 +102,7 @@ def power_shape(term: Term) -> Shape | None:
         return None
     above, below = lowest_terms(base) if divides(base) else (base, terms.ONE_TERM)
     rates = (terms.divide(derivative(part), part) for part in (above, below))
-    return Shape(terms.mul(exponent, terms.subtract(*rates)))
+    return Shape(terms.mul(exponent, terms.subtract(*rates))).if_writable()
 
 
 def _polynomials(coefficients: Sequence[Term]) -> tuple[Polynomial, ...]:
@@ -184,13 +194,13 @@ class Closure:
         if function.from_zero or not is_rational(argument, SMALL_DEGREE):
             return None
         if len(function.equation) == 2 and not function.cuts:
-            return Shape(derivative(argument))
+            return Shape(derivative(argument)).if_writable()
         watched = [derivative(argument)]
         if is_spurious_at_zero(function):
             watched.append(argument)
         if any(self._has_zero_nearby(fraction_of(term).numerator) for term in watched):
             return None
-        return Shape(terms.ZERO_TERM, function.equation, argument)
+        return Shape(terms.ZERO_TERM, function.equation, argument).if_writable()
 
     def _from_zero(self, function: Function, argument: Term, real: bool) -> Leaf | None:
         """Return a function of a linear argument from its singular point, if the solver can."""
