@@ -44,6 +44,7 @@ from ..values.algebraic import algebraic_term
 from ..values.constants import Constant
 from ..values.functions import CONSTANTS, checked_call
 from .floats import binary_value, is_float, not_finite, read_decimal, read_float
+from .folding import with_parts_defined
 from .parser import parse
 
 #: Conversions of the commonest exact types. Sage's own methods are far faster than ``mpq(x)``.
@@ -108,10 +109,10 @@ def _term(value: Any, what: str | None) -> Term:
     convert = RATIONAL_TYPES.get(type(value))
     if convert is not None:
         return terms.scalar(convert(value))
-    if isinstance(value, Expression):
-        return _symbolic(value, what)
-    if isinstance(value, str):
-        return parse(value)
+    if isinstance(value, (Expression, str)):
+        written: list[Term] = []
+        term = parse(value, written) if isinstance(value, str) else _symbolic(value, what, written)
+        return with_parts_defined(term, written)
     if isinstance(value, (Polynomial, MPolynomial, LaurentPolynomial)):
         return _polynomial(value, what)
     if isinstance(value, FractionFieldElement):
@@ -154,7 +155,7 @@ def _scalar(value: Any, what: str | None) -> Scalar:
     )
 
 
-def _symbolic(expression: Any, what: str | None) -> Term:
+def _symbolic(expression: Any, what: str | None, written: list[Term]) -> Term:
     head = expression.operator()
     if head is None:
         if expression.is_symbol():
@@ -162,7 +163,8 @@ def _symbolic(expression: Any, what: str | None) -> Term:
         return _symbolic_leaf(expression, what)
     if expression.is_relational():
         raise InputTypeError(f"{quoted(expression)} is a relation, where a value is needed")
-    operands = [_symbolic(operand, what) for operand in expression.operands()]
+    operands = [_symbolic(operand, what, written) for operand in expression.operands()]
+    written.extend(operands)
     if head is add_vararg:
         return terms.add(*operands)
     if head is mul_vararg:

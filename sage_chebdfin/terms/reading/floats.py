@@ -13,6 +13,7 @@ import math
 import re
 import sys
 import warnings
+from decimal import Context
 from typing import Any
 
 import mpmath
@@ -24,7 +25,9 @@ from sage.rings.real_mpfr import RealLiteral, RealNumber
 
 from ...errors import InexactFloatWarning, InputError
 from ...series.balls import from_real_number
-from ..terms import check_size
+from ..printing import quoted
+from ..terms import bit_size, check_size
+from ..values.constants import simplest_within
 
 _DIGITS = 12
 _PACKAGE = __name__.partition(".")[0]
@@ -68,17 +71,43 @@ def binary_value(x: Any) -> Any:
 
 def read_float(value: Any, what: str | None) -> Any:
     """Return the rational that a float stands for; ``what`` names it in the warning, if any."""
-    binary, decimal, _ = _readings(value)
+    binary, decimal, precision = _readings(value)
     if decimal is not None:
         return decimal
     if what is not None:
-        # The text leaves out the value, so that Python shows it once for a whole loop of floats.
+        shown = repr(float(binary)) if isinstance(value, float) else _digits(binary, precision)
         _warn(
-            f"{what}: this float is taken at its exact binary value. If another number is meant, "
-            "pass it exactly: as a string such as '1/3' or '0.1234567890123', a Fraction, a Sage "
-            "rational or a symbolic constant"
+            what,
+            f"the float {quoted(shown)} is taken at its exact binary value. "
+            f"{_guess(binary, precision)}If another number is meant, pass it exactly: as a string "
+            "such as '1/3' or '0.1234567890123', a Fraction, a rational or a symbolic constant",
         )
     return binary
+
+
+def _digits(x: Any, precision: int) -> str:
+    return str(RealField(precision)(QQ(x)).str())
+
+
+def _guess(binary: Any, precision: int) -> str:
+    """Name the short rational, or reciprocal of a short decimal, that is within rounding errors."""
+    precision = min(precision, 1024)
+    x = abs(binary)
+    error = x / 2 ** (precision - 2)
+    sign = "-" * (binary < 0)
+    if bit_size(x) < 2048:
+        digits = Context(prec=max(min(precision * 3 // 10 - 5, _DIGITS), 1))
+        divisor = digits.divide(int(x.denominator), int(x.numerator)).normalize(digits)
+        exact = read_decimal(str(divisor))
+        if abs(1 / exact - x) <= error and exact.denominator > 1:
+            return (
+                f"It looks like {sign}{1 / exact}, from a division by {divisor:g} that was done in "
+                f"floating point: type {exact} for {divisor:g}. "
+            )
+        near = simplest_within(x, error)
+        if 0 < near.numerator * near.denominator < 2 ** (precision - 16):
+            return f"It looks like {sign}{near}: type that, with Sage's integers or in a string. "
+    return ""
 
 
 def float_below(value: Any) -> Any:
@@ -133,10 +162,29 @@ def _real_number(value: Any) -> Any:
     return RealField(int(precision))(ZZ(int(mantissa)) * ZZ(2) ** int(exponent))
 
 
-def _warn(message: str) -> None:
-    """Warn at the nearest line outside this package."""
+class _Message(str):
+    """
+    A text that equals all others from the same ``origin``, whichever number they quote.
+
+    By default Python shows equal warnings once for each line, so a loop over floats warns once.
+    """
+
+    origin = 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Message) and self.origin == other.origin
+
+    def __hash__(self) -> int:
+        return self.origin
+
+
+def _warn(what: str, text: str) -> None:
+    """Warn about the argument ``what``, at the nearest line outside this package."""
     frame: Any = sys._getframe()
     level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
         frame, level = frame.f_back, level + 1
+    message = _Message(f"{what}: {text}")
+    # Each input of a console is line 1 of new code.
+    message.origin = hash((what, frame.f_code))
     warnings.warn(message, InexactFloatWarning, stacklevel=level)

@@ -30,17 +30,22 @@ _NOT_FINITE = ("nan", "inf", "infinity", "oo", "unsigned_infinity")
 _CLOSING = {"(": ")", "[": "]"}
 
 
-def parse(source: str) -> Term:
-    """Return the term of a string. A name that is not a known constant is a variable."""
-    parser = _Parser(source)
+def parse(source: str, written: list[Term] | None = None) -> Term:
+    """
+    Return the term of a string. A name that is not a known constant is a variable.
+
+    Each call, power and reciprocal is added to ``written``, even if it is then folded away.
+    """
+    parser = _Parser(source, [] if written is None else written)
     term = parser.sum()
     parser.expect("")
     return term
 
 
 class _Parser:
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, written: list[Term]) -> None:
         self.source = source
+        self.written = written
         # In reverse order, so that the next token is the last; "" marks the end.
         self.tokens = [(m.group(), m.lastgroup) for m in _TOKEN.finditer(source)] + [("", None)]
         self.tokens.reverse()
@@ -60,6 +65,10 @@ class _Parser:
             "with every * shown, such as '1/4', '1e-50' or '2*sqrt(pi)'"
         )
 
+    def noted(self, term: Term) -> Term:
+        self.written.append(term)
+        return term
+
     def sum(self) -> Term:
         parts = [self.product()]
         while sign := self.take("+", "-"):
@@ -71,7 +80,9 @@ class _Parser:
         factors = [self.signed()]
         while sign := self.take("*", "/"):
             factor = self.signed()
-            factors.append(factor if sign == "*" else terms.power(factor, terms.MINUS_ONE))
+            factors.append(
+                factor if sign == "*" else self.noted(terms.power(factor, terms.MINUS_ONE))
+            )
         return terms.mul(*factors)
 
     def signed(self) -> Term:
@@ -80,7 +91,7 @@ class _Parser:
             negative ^= sign == "-"
         term = self.atom()
         if self.take("^", "**"):
-            term = terms.power(term, self.signed())
+            term = self.noted(terms.power(term, self.signed()))
         return terms.negate(term) if negative else term
 
     def atom(self) -> Term:
@@ -97,7 +108,7 @@ class _Parser:
             return terms.mul(number, terms.IMAGINARY_UNIT) if token[-1] in "jJ" else number
         if self.take("("):
             lists = [self.parameters(), self.parameters()] if token == "hypergeometric" else []
-            return checked_call(token, lists + self.items(")"))
+            return self.noted(checked_call(token, lists + self.items(")")))
         if token.lower() in _NOT_FINITE:
             raise not_finite(token)
         return CONSTANTS.get(token) or terms.variable(token)

@@ -67,7 +67,7 @@ class Constant:
     def _patience(self) -> int:
         return min(_PATIENCE + 4 * self._length(), limits.current().precision)
 
-    def _further(self, precision: int) -> int | None:
+    def further(self, precision: int) -> int | None:
         """Return the next precision of a search that may never succeed, or ``None`` to stop."""
         patience = self._patience()
         return min(4 * precision, patience) if precision < patience else None
@@ -78,7 +78,7 @@ class Constant:
         try:
             ball = to_ball(self.term, precision)
         except NotFiniteError as error:
-            further = self._further(precision)
+            further = self.further(precision)
             if further is None:
                 raise _undefined(error.term) from None
             return self._evaluate(further)
@@ -87,15 +87,15 @@ class Constant:
         self._best = ball
         return ball
 
-    def _ball(self) -> Any:
+    def ball(self) -> Any:
         """Return the most precise ball so far."""
         return self._evaluate(_FIRST_PRECISION) if self._best is None else self._best
 
     def _sharp_ball(self) -> Any:
         """Return a ball that is zero or has some correct leading bits, or the last one tried."""
-        ball = self._ball()
+        ball = self.ball()
         while not ball.is_zero() and (ball.contains_zero() or ball.accuracy() < 8):
-            further = self._further(ball.parent().precision())
+            further = self.further(ball.parent().precision())
             if further is None:
                 break
             ball = self._evaluate(further)
@@ -103,7 +103,7 @@ class Constant:
 
     def _ball_within(self, bits: int) -> Any:
         """Return a ball with radii at most ``2^-bits``, or as small as the user's balls allow."""
-        ball = self._ball()
+        ball = self.ball()
         width, stalled = _log2_radius(ball), False
         while width is not None and width > -bits and not self._is_saturated:
             precision = ball.parent().precision()
@@ -112,7 +112,7 @@ class Constant:
             if stalled or self.term.has_ball:
                 needed = 2 * precision
             elif needed > limits.current().precision:
-                needed = self._further(precision) or needed
+                needed = self.further(precision) or needed
             limits.check("precision", needed, f"Ask for less accuracy, or simplify {quoted(self)}")
             ball = self._evaluate(needed)
             before, width = width, _log2_radius(ball)
@@ -166,7 +166,7 @@ def as_number(term: Term, typed: str | None = None) -> Number:
     if term.kind == terms.SCALAR:
         return term.value
     constant = Constant(term, typed)
-    ball = constant._ball()
+    ball = constant.ball()
     size = _log2_above(ball.above_abs()) or 0
     if size > 0 and not ball.contains_zero():
         terms.check_size(size)
