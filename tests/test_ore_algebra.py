@@ -76,3 +76,10 @@ def test_conditions_beside_apparent_singularities():
     # The solutions are a exp(x^2 / 2) + b exp(x), with a + b = 2 and 2 a + b = 0.
     one = BALLS(1).real()
     assert -2 * (one / 2).exp() + 4 * one.exp() in model(1) and model.error_bound() < 1e-14
+
+
+def test_an_euler_operator_over_a_ring_with_an_unused_parameter():
+    ring = QQ["a,x"]
+    Tx = pytest.importorskip("ore_algebra").OreAlgebra(ring, "Tx").gen()
+    model = approximate(Tx**2 + ring.gen(1) ** 2, [1])
+    assert model(1).overlaps(BALLS(1).bessel_J(0).real()) and model.error_bound() < 1e-15

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from sage.all import QQ, I, OrePolynomialRing, PolynomialRing, Rings
+from sage.all import QQ, I, OrePolynomialRing, PolynomialRing, Rings, stirling_number2
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 
 from ..errors import InputError, InputTypeError
@@ -121,8 +121,15 @@ def operator_coefficients(operator: Any) -> tuple[list[Any], str]:
             is_shift = any(algebra.sigma()(g) != g for g in algebra.base_ring().gens())
             raise _not_differential(operator, is_shift)
         check_order(operator.order())
-        operator = operator.to_D(f"D{x}")
+        return _from_euler(operator.list(), x), str(x)
     return operator.list(), str(x)
+
+
+def _from_euler(c: list[Any], x: Any) -> list[Any]:
+    """Expand ``sum(c_i (x D)^i)``: Stirling's numbers give the ``x^k D^k`` in ``(x D)^i``."""
+    return [
+        x**k * sum(stirling_number2(i, k) * c[i] for i in range(k, len(c))) for k in range(len(c))
+    ]
 
 
 def _sage_variable(operator: Any) -> Any:

@@ -7,18 +7,19 @@ from math import factorial
 from typing import Any
 
 from ..errors import InputError, SingularityError
-from ..problem.equation import normalise
 from ..problem.interval import read_segment
 from ..problem.reading import read_problem
 from ..problem.statement import InitialValues, Problem
 from ..proof.singular.frobenius import LocalEquation
-from ..series import monomials
+from ..series.balls import gaussian_field
 from ..terms import terms
-from ..terms.algebra.rewriting import at, raised
+from ..terms.algebra.rewriting import degree_bound, divides, raised
 from ..terms.printing import quoted
 from ..terms.reading.expressions import read_term
 from ..terms.terms import Term
-from ..terms.values.constants import Constant, as_number, as_term
+from ..terms.values.constants import as_number, as_term
+from .reduction import singular_place
+from .setting import Setting
 
 
 def _is_instance(value: Any, module: str, name: str) -> bool:
@@ -54,11 +55,10 @@ def _initial(problem: Problem) -> InitialValues:
 
 
 def _singular_equation(problem: Problem) -> LocalEquation | None:
-    """Return the local equation at a rational singular initial point of a problem on [-1, 1]."""
-    point, equation = _initial(problem).point, normalise(problem)
-    if isinstance(point, Constant) or monomials.value(equation.coefficients[-1], point):
-        return None
-    return LocalEquation(equation, point) if equation.rational else None
+    """Return the local equation at the initial point of a problem on [-1, 1], if it is singular."""
+    setting = Setting(problem)
+    place = singular_place(setting, _initial(problem).point)
+    return None if place is None else LocalEquation(setting.equation, place)
 
 
 def _from_local_basis(problem: Problem, operator: Any, point: Any) -> list[Term]:
@@ -69,10 +69,11 @@ def _from_local_basis(problem: Problem, operator: Any, point: Any) -> list[Term]
         raise InputError(f"this D-finite function needs {len(leading)} initial values")
     local = _singular_equation(problem)
     free = list(range(problem.order)) if local is None else local.free_indices
-    h = terms.variable(problem.variable)
-    weights = {at(m, terms.add(h, origin)): c for m, c in zip(leading, data)}
-    taylor = [weights.pop(raised(h, n), terms.ZERO_TERM) for n in free]
-    if not all(c.is_zero() for c in weights.values()):
+    # A monomial is a power of the distance to the point, times one of its logarithm. Sage writes it
+    # in many ways, but it is analytic just if it is a polynomial, and its degree then names it.
+    pairs = [(None if divides(m) else degree_bound(m), c) for m, c in zip(leading, data)]
+    taylor = [dict(pairs).get(n, terms.ZERO_TERM) for n in free]
+    if not all(n in free or c.is_zero() for n, c in pairs):
         raise SingularityError(
             f"this D-finite function is not analytic at its initial point {problem.variable} = "
             f"{quoted(origin)}. Pass its operator, with initial values at an ordinary point"
@@ -80,6 +81,16 @@ def _from_local_basis(problem: Problem, operator: Any, point: Any) -> list[Term]
     if local is None:
         return taylor
     return [
-        terms.add(*(terms.mul(read_term(w, "the operator"), c) for w, c in zip(form[1:], taylor)))
+        terms.add(*(terms.mul(_embedded(w, origin), c) for w, c in zip(form[1:], taylor)))
         for form in local.expand()[0]
     ]
+
+
+def _embedded(z: Any, origin: Term) -> Term:
+    """Return the term of an element of the field that ``origin``, and maybe ``I``, generate."""
+    field = z.parent()
+    if field.absolute_degree() == 1 or field is gaussian_field():
+        return read_term(z, "the operator")
+    generator = origin if field.is_absolute() else terms.IMAGINARY_UNIT
+    parts = (terms.mul(_embedded(a, origin), raised(generator, k)) for k, a in enumerate(z.list()))
+    return terms.add(*parts)

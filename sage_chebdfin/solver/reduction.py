@@ -42,7 +42,7 @@ def singular_start(setting: Setting) -> SingularStart | None:
             )
         return None
     point, values = problem.initial
-    place = _singular_place(setting, point) if order else None
+    place = singular_place(setting, point) if order else None
     if place is None:
         if values and not order:
             raise InputError("an equation of order 0 needs 0 initial values: drop them")
@@ -65,7 +65,7 @@ def singular_start(setting: Setting) -> SingularStart | None:
     return SingularStart(setting, local, values, name)
 
 
-def _singular_place(setting: Setting, point: Number) -> Scalar | SingularPoint | None:
+def singular_place(setting: Setting, point: Number) -> Scalar | SingularPoint | None:
     """Return the parameter of ``point`` if it is a singular point that can be treated exactly."""
     equation, segment = setting.equation, setting.problem.segment
     supported = equation.rational and not setting.forcing
