@@ -3,8 +3,9 @@ Right-hand sides that are not rational, with initial values at a singular point.
 
 The solver takes no such problem, but it takes ``M L y = 0``, where ``M`` annihilates the right-hand
 side of ``L y = f``. The power series solution of the one equation solves the other, and enough of
-its exact terms single it out. Those are found over the rationals, so the first Taylor coefficients
-of ``f`` must be rational multiples of one constant ``c``: then ``y / c`` has rational ones.
+its exact terms single it out. Those are found over the rationals: the first Taylor coefficients of
+``f`` are written as ``sum(c_j f_j)``, with constants ``c_j`` and rational polynomials ``f_j``. If
+``L y_j = f_j``, then ``y - sum(c_j y_j)`` solves ``L y = 0``, with known initial values.
 """
 
 from __future__ import annotations
@@ -18,15 +19,16 @@ from typing import Any, Callable
 from sage.all import QQ, lcm
 
 from ..enclosure.goal import Goal
+from ..errors import SingularityError
 from ..problem.equation import normalise
 from ..problem.statement import InitialValues, Problem
 from ..proof.singular.frobenius import LocalEquation
 from ..series import monomials
 from ..series.balls import from_sage
 from ..series.linear import row_reduce
-from ..series.scalars import ONE, ZERO, rational
+from ..series.scalars import ONE, ZERO, Scalar, rational
 from ..series.segment import Segment
-from ..solver.local import SingularStart, local_equation
+from ..solver.local import SingularStart, local_equation, particular_derivatives
 from ..solver.setting import Setting
 from ..solver.solution import Solution
 from ..terms import terms
@@ -39,6 +41,7 @@ from ..terms.algebra.rewriting import (
     is_bracket,
     is_rational,
     sorted_product,
+    summands,
 )
 from ..terms.algebra.taylor import taylor_coefficients
 from ..terms.terms import Term
@@ -79,6 +82,8 @@ def _homogenised(problem: Problem) -> Solution | None:
     source = ExpressionSource(forcing, problem.segment, problem.variable)
     source.enclose(Goal())
     annihilator = _annihilator(forcing)
+    if annihilator is None and problem.forcing is None:
+        annihilator = [*[()] * len(problem.rhs), (ONE,)]
     if annihilator is None:
         return None
     operator = _composed(annihilator, problem.coefficients)
@@ -104,37 +109,59 @@ def _derivatives(
     """
     point, values = initial
     length = count + max(map(len, problem.coefficients))
-    taylor = map(as_number, taylor_coefficients(problem.forcing, as_term(point), length))
-    parts = [terms.split_scalar(as_term(a)) for a in taylor]
-    constants = {rest for weight, rest in parts if weight} or {terms.ONE_TERM}
-    if len(parts) < length or len(constants) > 1:
-        return None
-    [c] = constants
-    size = magnitude(as_number(c))
-    if size is None:
-        return None
-    values = tuple(as_number(terms.divide(as_term(v), c)) for v in values)
-    weights = [weight for weight, _ in parts]
-    rhs = tuple(map(rational, monomials.trimmed(monomials.substituted(weights, -point))))
+    taylor = taylor_coefficients(problem.forcing, as_term(point), length)
     # On this segment the parameter is the distance from the point.
     segment = Segment(point - ONE, point + ONE)
-    scaled = InitialValues(point, values)
-    setting = Setting(problem._replace(rhs=rhs, forcing=None, initial=scaled, segment=segment))
-    local = local_equation(setting, ZERO, values)
-    if not local.is_regular():
+    problem = problem._replace(rhs=(), forcing=None, segment=segment)
+    if len(taylor) < length or not LocalEquation(normalise(problem), ZERO).is_regular():
         return None
-    start = SingularStart(setting, local, values, f"{problem.variable} = {point}")
+    name = f"{problem.variable} = {point}"
+    forced = _forced_derivatives(problem, taylor, count, name)
+    if forced is None:
+        return None
+    values = tuple(as_number(terms.subtract(as_term(v), a)) for v, a in zip(values, forced))
+    setting = Setting(problem._replace(initial=InitialValues(point, values)))
+    local = local_equation(setting, ZERO, values)
+    start = SingularStart(setting, local, values, name)
     field = local.numbers.field
     leading = [[1, *[0] * (len(start.data) - 1)], *(start.terms[n] for n in local.free_indices)]
 
     def value(n: int, form: list[Any]) -> Number:
         weights = (field(sum(a * b for a, b in zip(form, column))) for column in zip(*leading))
         scalars = (terms.scalar(from_sage(w) * factorial(n)) for w in weights)
-        data = (terms.mul(c, as_term(datum)) for datum in start.data)
-        return as_number(terms.add(*map(terms.mul, scalars, data)))
+        return as_number(terms.add(forced[n], *map(terms.mul, scalars, map(as_term, start.data))))
 
-    derivatives = tuple(value(n, form) for n, form in enumerate(local.expand(count)[0]))
-    return derivatives, lambda bits: start.check_agreement(max(bits, 0) + max(size, 0))
+    forms = local.expand(count)[0][:count]
+    return tuple(value(n, form) for n, form in enumerate(forms)), start.check_agreement
+
+
+def _forced_derivatives(
+    problem: Problem, taylor: list[Term], count: int, name: str
+) -> list[Term] | None:
+    """Return derivatives, at the middle of the segment, of some solution for this forcing."""
+    total, failures = [terms.ZERO_TERM] * count, []
+    for c, weights in _by_constant(taylor).items():
+        rhs = monomials.trimmed(monomials.substituted(weights, -problem.segment.middle))
+        local = LocalEquation(normalise(problem._replace(rhs=tuple(map(rational, rhs)))), ZERO)
+        try:
+            parts = particular_derivatives(local, count, name)
+        except SingularityError as error:
+            failures.append((c, error))
+        else:
+            total = [terms.add(t, terms.mul(terms.scalar(a), c)) for t, a in zip(total, parts)]
+    # The logarithms of several parts may cancel, so only a lone one proves that there is one.
+    if len(failures) == 1 and magnitude(as_number(failures[0][0])) is not None:
+        raise failures[0][1]
+    return None if failures else total
+
+
+def _by_constant(numbers: list[Term]) -> dict[Term, list[Scalar]]:
+    """Write a list of constants as a sum of lists of scalars, each times one constant."""
+    lists: dict[Term, list[Scalar]] = defaultdict(lambda: [ZERO] * len(numbers))
+    for k, number in enumerate(numbers):
+        for weight, c in map(terms.split_scalar, summands(as_term(as_number(number)))):
+            lists[c][k] += weight
+    return lists
 
 
 def _annihilator(term: Term) -> list[Polynomial] | None:

@@ -36,6 +36,26 @@ def local_equation(setting: Setting, place: Scalar | SingularPoint, values: tupl
     return LocalEquation(setting.equation, place, [setting.problem.segment.half, *scalars])
 
 
+def _solved(constraints: list[list[Any]], count: int, name: str) -> dict[int, list[Any]]:
+    """Return the reduced rows of the constraints on ``count`` free terms, by their pivots."""
+    pivots, contradictions = row_reduce(constraints, count)
+    if any(map(any, contradictions)):
+        raise SingularityError(
+            f"no solution is analytic at the singular point {name}: the right-hand side "
+            "forces a pole or a logarithm. Give initial values at another point, and an "
+            "interval without this one"
+        )
+    return pivots
+
+
+def particular_derivatives(local: LocalEquation, count: int, name: str) -> list[Scalar]:
+    """Return at least ``count`` derivatives, in the parameter, of some power series solution."""
+    forms, constraints = local.expand(count)
+    pivots = _solved([[*row[1:], row[0]] for row in constraints], len(local.free_indices), name)
+    taylor = (form[0] - sum(form[1 + k] * row[-1] for k, row in pivots.items()) for form in forms)
+    return [from_sage(a) * factorial(n) for n, a in enumerate(taylor)]
+
+
 class SingularStart:
     """
     The one analytic solution that takes the initial values at a regular singular point.
@@ -58,13 +78,7 @@ class SingularStart:
             return [*form[:0:-1], form[0], *zeros]
 
         rows = [row(form) for form in constraints]
-        fixed, contradictions = row_reduce(rows, count)
-        if any(map(any, contradictions)):
-            raise SingularityError(
-                f"no solution is analytic at the singular point {name}: the right-hand side "
-                "forces a pole or a logarithm. Give initial values at another point, and an "
-                "interval without this one"
-            )
+        fixed = _solved(rows, count, name)
         free = [n for k, n in enumerate(local.free_indices, 1) if count - k not in fixed]
         column = count
         for k, value in enumerate(values):

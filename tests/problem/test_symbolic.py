@@ -4,6 +4,7 @@ import mpmath
 import pytest
 from formulas import check
 from sage.all import (
+    AA,
     QQ,
     SR,
     I,
@@ -58,6 +59,16 @@ HALF, TINY = QQ(1) / 2, QQ(10) ** -200
         (x * dy + y == pi * cos(x), {"initial": [pi]}, "pi*sin(x)/x"),
         (x * ddy + dy + x * y == pi * x, {"initial": [1]}, "pi + (1 - pi)*bessel_J(0, x)"),
         ([x, 1, x], {"initial": [0], "rhs": I * e * x}, "I*e*(1 - bessel_J(0, x))"),
+        (x * dy + y == pi * x + 1, {"initial": [1]}, "1 + pi*x/2"),
+        (x * dy + y == pi + x, {"initial": []}, "pi + x/2"),
+        (x * dy + y == cos(x + 1), {"initial": [cos(1)]}, "(sin(x + 1) - sin(1))/x"),
+        (x * dy == e * sin(x) + pi * x, {"initial": [1]}, "1 + e*sin_integral(x) + pi*x"),
+        (x * dy - 2 * y == pi + e * x, {"initial": [-pi / 2, -e, 2]}, "x^2 - e*x - pi/2"),
+        (
+            x * dy == sum(k * sin(k) * x**k for k in range(1, 11)),
+            {"initial": [0]},
+            " + ".join(f"sin({k})*x^{k}" for k in range(1, 11)),
+        ),
     ],
 )
 def test_solutions(equation, data, truth):
@@ -121,7 +132,8 @@ def test_the_variable_keeps_its_name():
         (x * dy + y == cos(x), {"initial": [1 + exp(-2000)], "eps": "1e-1000"}, "no solution"),
         (x * dy == log(6) - log(2) - log(3), {"initial": [0]}, "singular.*rational"),
         (x * dy + y == pi, {"initial": [3]}, "no solution"),
-        (x * dy + y == pi * x + 1, {"initial": [1]}, "singular.*rational"),
+        (x * dy + y == pi * x + 1, {"initial": [pi]}, "no solution"),
+        (x * dy == pi + e * x, {"initial": [0]}, "logarithm"),
         (x * dy + y == sqrt(2 * x + 1), {"initial": [1]}, "branch point at x = -1/2"),
     ],
 )
@@ -145,6 +157,17 @@ def test_function_objects_hold_taylor_coefficients():
         (DFiniteFunction(D**3 - 1, {1: [e, e, e / 2]}), "exp(x)"),
         (DFiniteFunction(bessel, [0, 1]), "bessel_J(0, x)"),
         (DFiniteFunction(X * bessel - 4, [0, QQ(1) / 8]), "bessel_J(2, x)"),
+        (DFiniteFunction(D**3 - 1, {HALF: [1, 1, HALF]}), "exp(x - 1/2)"),
+        (DFiniteFunction(D**3 - 1, {AA(2).sqrt(): [1, 1, HALF]}), "exp(x - sqrt(2))"),
+        (DFiniteFunction((X**2 - 2) * D - 2 * X, {AA(2).sqrt(): [1]}), "(x^2 - 2)/sqrt(8)"),
+        (
+            DFiniteFunction((X**2 - 2) * D**2 - 2 * X * D, {-AA(2).sqrt(): [1, 0]}),
+            "1",
+        ),
+        (
+            DFiniteFunction(D * ((X**2 - 2) * D - 2 * X), {AA(2).sqrt(): [0, 1]}),
+            "(x^2 - 2)/sqrt(8)",
+        ),
     ]:
         check(approximate(dfinite), truth)
     with pytest.raises(SingularityError, match="not analytic"):
