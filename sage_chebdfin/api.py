@@ -14,7 +14,7 @@ from .formula.reading import read_symbolic
 from .limits import applied
 from .model.model import ChebyshevModel, make_model
 from .problem.interval import read_segment
-from .problem.reading import is_symbolic, read_problem
+from .problem.reading import DEFAULT_INTERVAL, is_symbolic, read_problem
 from .problem.symbolic import read_symbolic_conditions
 from .series.balls import real_interval
 from .solver.validation import error_enclosure
@@ -28,7 +28,7 @@ def approximate(
     at: Any = 0,
     conditions: Any = None,
     rhs: Any = 0,
-    interval: Any = (-1, 1),
+    interval: Any = DEFAULT_INTERVAL,
     degree: Any = None,
     eps: Any = None,
     limits: Any = None,
@@ -39,7 +39,8 @@ def approximate(
     INPUT:
 
     - ``problem`` -- a differential operator (ore_algebra's or Sage's), the list ``[a0, ..., ar]``
-      of its coefficients, a symbolic linear differential equation, or a symbolic expression
+      of its coefficients, a symbolic linear differential equation, a symbolic expression, or a
+      NumPy series, whose domain is then the default interval
     - ``initial``, ``at`` -- the derivatives ``y(at), y'(at), ...``, not the Taylor coefficients.
       At a singular point, as many as single out one analytic solution. If ``at`` is outside the
       interval, the solution is continued along the straight path to its nearest point
@@ -100,7 +101,7 @@ def validate(
     at: Any = 0,
     conditions: Any = None,
     rhs: Any = 0,
-    interval: Any = (-1, 1),
+    interval: Any = DEFAULT_INTERVAL,
     method: str = "residual",
     ring: Any = None,
     limits: Any = None,

@@ -11,8 +11,11 @@ from sage.symbolic.function import Function
 
 from ..enclosure.source import Source
 from ..errors import InputError, InputTypeError
+from ..problem.candidates import is_numpy_series, numpy_domain, read_candidate
 from ..problem.interval import read_segment
+from ..problem.reading import DEFAULT_INTERVAL
 from ..problem.symbolic import is_equation, read_equation
+from ..series.scalars import ONE
 from ..solver.dfinite import is_dfinite, read_dfinite
 from ..solver.solution import Solution
 from ..terms.algebra.rational_functions import polynomial_term
@@ -21,13 +24,14 @@ from ..terms.reading.expressions import common_variable, read_term
 from ..terms.reading.numbers import is_sequence, read_number
 from ..terms.terms import divide
 from .forcing import solution_of
+from .rational import RationalSource
 from .source import ExpressionSource
 
 
 def read_symbolic(
     problem: Any, initial: Any, *, at: Any, conditions: Any, rhs: Any, interval: Any
 ) -> Source:
-    """Return the source of an equation, an expression or a D-finite function object."""
+    """Return the source of an equation, an expression, a NumPy series or a D-finite function."""
     given = _given(initial, at, conditions, rhs)
     if is_equation(problem, bool(given)):
         equation = read_equation(problem, initial, at, conditions, rhs, interval)
@@ -40,6 +44,8 @@ def read_symbolic(
     if is_dfinite(problem):
         source: Source = Solution(read_dfinite(problem, interval))
         name = "a D-finite function"
+    elif is_numpy_series(problem):
+        source, name = _polynomial_source(problem, interval), "a NumPy series"
     else:
         problem = _as_expression(problem)
         term = read_term(problem, "the expression")
@@ -52,6 +58,12 @@ def read_symbolic(
             "segment is given as interval=(a, b)"
         )
     return source
+
+
+def _polynomial_source(series: Any, interval: Any) -> Source:
+    segment = read_segment(numpy_domain(series) if interval is DEFAULT_INTERVAL else interval)
+    variable = getattr(series, "symbol", "x")
+    return RationalSource(read_candidate(series, segment), [ONE], [ONE], 1, segment, variable)
 
 
 def _given(initial: Any, at: Any, conditions: Any, rhs: Any) -> list[str]:

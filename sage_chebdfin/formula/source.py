@@ -11,7 +11,7 @@ from ..enclosure.goal import NEGLIGIBLE, Goal
 from ..enclosure.restriction import restricted
 from ..enclosure.source import Source, derivative_text
 from ..enclosure.values.domains import DomainError
-from ..errors import AccuracyError, InputError, LimitError, SingularityError
+from ..errors import AccuracyError, InputError, LimitError, ProofError, SingularityError
 from ..series.balls import to_complex_ball
 from ..series.norms import mean_square_norm
 from ..series.scalars import ONE, log2_up, power_of_two
@@ -19,7 +19,7 @@ from ..series.segment import Segment, segment_from_state, segment_state
 from ..terms import terms
 from ..terms.algebra.definitions import without_roots
 from ..terms.algebra.derivatives import nth_derivative
-from ..terms.algebra.rewriting import degree_bound, divides
+from ..terms.algebra.rewriting import degree_bound, divides, with_balls_apart
 from ..terms.printing import quoted
 from ..terms.terms import Term
 from ..terms.values.constants import Constant, balls_in, simplest_within
@@ -53,6 +53,20 @@ class ExpressionSource(Source):
 
     def enclose(self, goal: Goal) -> Enclosure:
         limits.check("degree", goal.degree or 0, "Ask for a lower degree, or give eps instead")
+        try:
+            return self._enclose(goal)
+        except AccuracyError as error:
+            # An equation amplifies the width of a ball in it, where a composition need not.
+            apart = with_balls_apart(self.term)
+            if apart == self.term:
+                raise
+            try:
+                other = ExpressionSource(apart, self.segment, self.variable, self._order)
+                return other._enclose(goal)
+            except (InputError, ProofError, SingularityError):
+                raise error from None
+
+    def _enclose(self, goal: Goal) -> Enclosure:
         try:
             node = self._node
             return node.solve(goal) if isinstance(node, Leaf) else self._refined(node, goal)

@@ -41,7 +41,7 @@ from ..terms.values.constants import Constant, Number, enclose, is_real
 
 Reader = Callable[[Any], Number]
 
-_WHAT = "a coefficient of the candidate"
+_WHAT = "a coefficient of the polynomial"
 
 #: The ``(A, B, C)`` of ``P_(k+1) = (A u + B) P_k - C P_(k-1)``, for NumPy's other bases.
 _RECURRENCES: dict[type, Callable[[int], tuple[Any, Any, Any]]] = {
@@ -51,6 +51,24 @@ _RECURRENCES: dict[type, Callable[[int], tuple[Any, Any, Any]]] = {
     np.polynomial.HermiteE: lambda k: (1, 0, k),
 }
 _NUMPY_SERIES = (np.polynomial.Chebyshev, np.polynomial.Polynomial, *_RECURRENCES)
+
+#: Up to this degree, it is cheap to move a series from its binary domain to the decimal one.
+_MOVABLE_DEGREE = 256
+
+
+def is_numpy_series(value: Any) -> bool:
+    """Return whether the value is one of NumPy's polynomials, in any basis."""
+    return isinstance(value, (*_NUMPY_SERIES, np.poly1d))
+
+
+def numpy_domain(series: Any) -> tuple[Number, ...]:
+    """Return the ends of the domain of a NumPy series, in increasing order if they are real."""
+    if isinstance(series, np.poly1d):
+        return -ONE, ONE
+    ends = [read_number(end, "the domain", warn=False) for end in series.domain]
+    if series.degree() > _MOVABLE_DEGREE:
+        ends = list(map(_rational_entry, series.domain))
+    return tuple(ends if any(end.imag for end in ends) else sorted(ends))
 
 
 def read_candidate(candidate: Any, segment: Segment) -> Series:
@@ -122,7 +140,8 @@ def _numpy_series(series: Any, x: Series) -> Series:
     if a == b:
         raise InputError("the domain of the NumPy series is a single point")
     u = (x - constant(a)).scaled(ratio(d - c, b - a)) + constant(c)
-    values = list(map(_rational_entry, series.coef))
+    limits.check("degree", len(series.coef) - 1, "Use fewer coefficients")
+    u, values = u.reduced(), list(map(_rational_entry, series.coef))
     if isinstance(series, np.polynomial.Chebyshev):
         return substituted(Series.from_coefficients(values), u)
     if isinstance(series, np.polynomial.Polynomial):

@@ -31,6 +31,9 @@ from .interval import read_segment
 from .ore import is_operator, operator_coefficients
 from .statement import Condition, Evaluation, InitialValues, Problem
 
+#: The default of ``interval``. It is told by its identity from the same pair typed by the user.
+DEFAULT_INTERVAL = (-1, 1)
+
 #: How to read the coefficients of the polynomials over ``QQ`` and ``ZZ``.
 _POLYNOMIAL_TYPES = {
     Polynomial_rational_flint: lambda a: a.__mpq__(),

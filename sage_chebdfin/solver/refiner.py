@@ -9,7 +9,7 @@ from .. import limits
 from ..candidate.miller import Miller
 from ..candidate.plan import Plan
 from ..enclosure.goal import NEGLIGIBLE, Goal
-from ..errors import ProofError
+from ..errors import AccuracyError, ProofError
 from ..problem.sides import Sides
 from ..proof.boundary import Basis, Shadow
 from ..proof.residual import Jet
@@ -100,6 +100,11 @@ class Refiner:
         degree, bits = plan.expected
         enough = bits + 1500 + 4 * self.setting.data_bits
         if plan.bits > enough or (plan.misses and plan.degree > max(1.5 * degree, 30_000)):
+            if self.setting.balls and self.setting.problem.initial is not None:
+                raise AccuracyError(
+                    f"the ball {self.setting.balls[0]} is too wide for the solution to be "
+                    "enclosed. Pass an exact number or a narrower ball"
+                )
             balls = f" for every value of {self.setting.balls[0]}" if self.setting.balls else ""
             raise ProofError(
                 f"the conditions may not determine a unique solution{balls}: at {plan.bits} bits, "
@@ -126,9 +131,10 @@ class Refiner:
             jets = [Jet(miller.solve(unit, forced=False)) for unit in units]
             shadows = [Shadow(jet, proof.errors(side.homogeneous(), jet, count)) for jet in jets]
             basis = Basis(forms, shadows, sharp=bool(self.setting.balls))
-            if not basis.is_proved():
+            # Initial values have one solution anyway, and Gronwall's bound does without a basis.
+            if not basis.is_proved() and self.sides.anchor is None:
                 return _Miss(max(shadows, key=lambda Y: Y.errors[0]).jet[0], max(basis.row_sums))
-            self._basis = basis
+            self._basis = basis if basis.is_proved() else None
         jet = Jet(miller.solve([centre for centre, _ in values]))
         if self._basis is not None:
             shadow = Shadow(jet, proof.errors(side, jet, count))

@@ -115,6 +115,16 @@ def bracketed(term: Term) -> Term:
     return terms.call(BRACKETS, term)
 
 
+def with_balls_apart(term: Term) -> Term:
+    """Return the same function, with brackets round each argument that varies and has a ball."""
+    if not (term.has_ball and term.variables):
+        return term
+    operands = list(map(with_balls_apart, term.operands))
+    if term.kind == terms.CALL and not is_bracket(term):
+        operands = [terms.call(BRACKETS, a) if a.has_ball and a.variables else a for a in operands]
+    return Term(term.kind, term.value, tuple(operands))
+
+
 def rebuilt(term: Term, operands: Iterable[Term]) -> Term:
     """Return the same operation as ``term`` on other operands."""
     if term.kind == terms.SUM:
