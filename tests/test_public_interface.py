@@ -13,6 +13,7 @@ ChebyshevModel
 ChebyshevModel.subs(in_dict=None, **named)
 ChebyshevModel.substitute(in_dict=None, **named)
 ChebyshevModel.coefficients()
+ChebyshevModel.problem()
 ChebyshevModel.degree()
 ChebyshevModel.interval()
 ChebyshevModel.polynomial(*, limits=None)
@@ -87,7 +88,10 @@ def public_objects():
     for name in sage_chebdfin.__all__:
         value = getattr(sage_chebdfin, name)
         yield name, value
-        for member, method in vars(value).items() if inspect.isclass(value) else ():
+        ours = [
+            c for c in getattr(value, "__mro__", ()) if c.__module__.startswith("sage_chebdfin")
+        ]
+        for member, method in {k: v for c in ours[::-1] for k, v in vars(c).items()}.items():
             if inspect.isfunction(method) and not member.startswith("_"):
                 yield f"{name}.{member}", method
 
@@ -103,7 +107,7 @@ def interface():
 
 
 def test_names_and_signatures():
-    assert list(interface()) == PUBLIC.strip().replace("\n    ", " ").splitlines()
+    assert sorted(interface()) == sorted(PUBLIC.strip().replace("\n    ", " ").splitlines())
 
 
 def test_every_public_name_has_examples():

@@ -1,5 +1,6 @@
 """
 What users hold: models, their operations, their pictures and their saved form.
 
-Start with ``model``, whose methods hand their work to the other modules.
+Start with ``model``, the classes, which inherit their methods from ``interface`` and ``operand``.
+Those hand their work to the other modules.
 """

@@ -10,7 +10,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -44,11 +44,7 @@ from ..series.segment import Segment
 from ..series.substitution import constant, line
 from ..terms.printing import quoted
 from ..terms.reading.numbers import read_number
-from ..terms.values.constants import Constant
 from .text import place_text, segment_text
-
-if TYPE_CHECKING:
-    from .model import ChebyshevModel
 
 #: Bits by which an inexact operand is read more finely than the model that it meets.
 _GUARD = 32
@@ -77,7 +73,7 @@ def sharp_enclosure(approximation: Approximation) -> Enclosure:
 
 
 @contextmanager
-def _explained(subject: str, model: ChebyshevModel, advice: str) -> Iterator[None]:
+def explained(subject: str, model: Any, advice: str) -> Iterator[None]:
     """Show progress, and restate a ``DomainError`` about ``subject`` in the user's variable."""
     try:
         with progress.reporting():
@@ -121,9 +117,7 @@ def read_operand(value: Any, segment: Segment, variable: str, beside: Enclosure)
         extra = 4 * extra or 64
 
 
-def combined(
-    operation: Any, model: ChebyshevModel, other: Enclosure, reverse: bool = False
-) -> Approximation:
+def combined(operation: Any, model: Any, other: Enclosure, reverse: bool = False) -> Approximation:
     """Return ``operation(model, other)``, or with the operands reversed."""
     own = model._approximation
     if own.upper and not other.radius:
@@ -140,7 +134,7 @@ def combined(
     operands = (other, model._enclosure()) if reverse else (model._enclosure(), other)
     if operation is operator.truediv and not (operands[1].series or operands[1].radius):
         raise ProofError("the divisor is zero everywhere")
-    with _explained("the divisor", model, "Restrict the models to an interval without a zero"):
+    with explained("the divisor", model, "Restrict the models to an interval without a zero"):
         return from_enclosure(_OPERATIONS[operation](*operands))
 
 
@@ -159,25 +153,19 @@ def _affine(a: Approximation, factor: Scalar, shift: Series) -> Approximation:
     return Approximation(polynomial, a.degree, tail, slack, lower, upper, real)
 
 
-def power(model: ChebyshevModel, exponent: Any) -> Approximation:
+def power(model: Any, number: Bound) -> Approximation:
     """Return the principal value of a rational power."""
-    number = None if isinstance(exponent, type(model)) else read_number(exponent, "the exponent")
-    if number is None or isinstance(number, Constant) or number.imag:
-        raise InputError(
-            f"the exponent of a model must be a rational number, not {quoted(exponent)}. Pass the "
-            "whole expression to approximate() instead"
-        )
     if number == 1:
         return model._approximation
     wanted = "has no zero" if number.denominator == 1 else "is positive"
     if not model._approximation.real and number.denominator != 1:
         wanted = "avoids zero and the negative real axis"
     subject = "the argument of sqrt" if number == mpq(1, 2) else f"the base of the power {number}"
-    with _explained(subject, model, f"Restrict it to an interval where it {wanted}"):
+    with explained(subject, model, f"Restrict it to an interval where it {wanted}"):
         return from_enclosure(algebraic.rational_power(model._enclosure(), number))
 
 
-def composed(outer: ChebyshevModel, inner: Enclosure, domain: ChebyshevModel) -> Approximation:
+def composed(outer: Any, inner: Enclosure, domain: Any) -> Approximation:
     """Return ``outer(inner)``, where ``inner`` lives on the segment of ``domain``."""
     segment = outer._segment
     shifted = Enclosure(
@@ -190,11 +178,11 @@ def composed(outer: ChebyshevModel, inner: Enclosure, domain: ChebyshevModel) ->
         f"Its values must lie in {segment_text(segment)}: approximate the outer function on a "
         "larger interval"
     )
-    with _explained("the inner function", domain, advice):
+    with explained("the inner function", domain, advice):
         return from_enclosure(compose(outer._enclosure(), u))
 
 
-def integrated(model: ChebyshevModel) -> Approximation:
+def integrated(model: Any) -> Approximation:
     """Return the antiderivative that vanishes at the start of the segment."""
     result = arithmetic.scaled(antiderivative(model._enclosure()), model._segment.half)
     return from_enclosure(result if result.radius else arithmetic.trimmed(result))
@@ -214,7 +202,7 @@ def truncated(approximation: Approximation, degree: int) -> Approximation:
     return truncation(sharp_enclosure(approximation), degree)
 
 
-def derivative(model: ChebyshevModel, order: int) -> tuple[Approximation, Any]:
+def derivative(model: Any, order: int) -> tuple[Approximation, Any]:
     """Return a derivative of positive order, and its source."""
     own, half = model._approximation, model._segment.half
     series = sharp_enclosure(own).series

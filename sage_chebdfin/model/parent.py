@@ -3,18 +3,11 @@
 from __future__ import annotations
 
 import operator
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 from gmpy2 import mpq
-from sage.all import (
-    QQ,
-    AdditiveMagmas,
-    Magmas,
-    Parent,
-    UniqueRepresentation,
-    lazy_attribute,
-)
+from sage.all import QQ, AdditiveMagmas, Magmas, Parent, UniqueRepresentation
 from sage.categories.action import Action
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.polynomial.polynomial_element import Polynomial
@@ -29,7 +22,7 @@ from ..series.balls import gaussian_field
 from ..series.scalars import ONE, ZERO, power_of_two
 from ..series.segment import Segment
 from ..series.substitution import line
-from . import operations, saving, text
+from . import operations, text
 
 _OPERATORS = (operator.add, operator.sub, operator.mul, operator.truediv)
 
@@ -43,10 +36,12 @@ class _Mixed(Action):
     """
 
     def _act_(self, other: Any, model: Any) -> Any:
+        if self.operation() is operator.pow:
+            return model.__rpow__(other)
         return model._combined(self.operation(), other, reverse=bool(self.is_left()))
 
 
-class ChebyshevModels(UniqueRepresentation, Parent):
+class Models(UniqueRepresentation, Parent):
     """
     The models on one segment, in one variable.
 
@@ -58,16 +53,6 @@ class ChebyshevModels(UniqueRepresentation, Parent):
         self._segment = segment
         self._variable = variable
         Parent.__init__(self, category=_category())
-
-    @lazy_attribute
-    def Element(self) -> type:
-        from .model import ChebyshevModel
-
-        return ChebyshevModel
-
-    def __reduce__(self) -> Any:
-        state = saving.parent_state(self._segment, self._variable)
-        return saving.load_parent, (saving.VERSION, state)
 
     def _repr_(self) -> str:
         return f"Chebyshev models in {self._variable} on {text.segment_text(self._segment)}"
@@ -95,7 +80,7 @@ class ChebyshevModels(UniqueRepresentation, Parent):
 
     def _coerce_map_from_(self, other: Any) -> bool:
         """Accept what needs no rounding: Gaussian rationals, balls, and polynomials over them."""
-        if isinstance(other, ChebyshevModels):
+        if isinstance(other, Models):
             return other._segment == self._segment
         if isinstance(other, type):
             other = py_scalar_parent(other)
@@ -110,7 +95,8 @@ class ChebyshevModels(UniqueRepresentation, Parent):
         )
 
     def _get_action_(self, other: Any, operation: Any, self_on_left: bool) -> Action | None:
-        if operation not in _OPERATORS or other is self or _holds(other, (Matrix, Vector)):
+        known = operation in _OPERATORS or (operation is operator.pow and not self_on_left)
+        if not known or other is self or _holds(other, (Matrix, Vector)):
             return None
         return _Mixed(other, self, not self_on_left, operation)
 
@@ -131,9 +117,3 @@ def _holds(parent: Any, kind: Any) -> bool:
 @cache
 def _category() -> Any:
     return Magmas().Commutative().Unital() & AdditiveMagmas().AdditiveCommutative().AdditiveUnital()
-
-
-@lru_cache(maxsize=256)
-def models_on(segment: Segment, variable: str) -> ChebyshevModels:
-    """Return the parent of the models on ``segment``."""
-    return ChebyshevModels(segment, variable)

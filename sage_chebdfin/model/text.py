@@ -6,13 +6,43 @@ import math
 import re
 
 from gmpy2 import mpq
-from sage.all import QQ, RealField
+from sage.all import QQ, RealField, latex
 
+from ..enclosure.goal import Approximation
 from ..series.scalars import Bound, Scalar, log2_down
 from ..series.segment import Segment
+from ..series.substitution import to_polynomial
 
 #: A number whose exact form has more bits than this is shown as a decimal.
 _LONG = 60
+
+#: A polynomial of higher degree is not written out.
+_LONGEST_POLYNOMIAL = 100
+
+
+class Statement(str):
+    """Text that prints without quotes. Pickles hold the name of this class."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _latex_(self) -> str:
+        return str(latex(str(self)))
+
+
+def unnamed(a: Approximation, segment: Segment, variable: str) -> str:
+    """Say what is known of a function that has no formula or equation."""
+    series = a.polynomial + a.tail
+    if a.slack:
+        return (
+            f"a function of {variable} computed from other models, and known only to be within "
+            f"{bound_text(a.upper)} of this one"
+        )
+    if series.degree() > _LONGEST_POLYNOMIAL:
+        return f"a polynomial in {variable} of degree {series.degree()}, known exactly"
+    return str(to_polynomial(series, segment, variable))
 
 
 def decimal_exponent(x: Bound) -> int:

@@ -113,13 +113,9 @@ def _rational_entry(value: Any) -> Scalar:
 
 
 def _read(candidate: Any, segment: Segment, bits: int, read: Reader) -> Enclosure:
-    from ..model.model import ChebyshevModel
-
     x = line(segment.middle, segment.half)
-    if isinstance(candidate, ChebyshevModel):
-        own = candidate._segment
-        t = line(own.to_unit(segment.middle), ratio(segment.half, own.half))
-        return arithmetic.exact(substituted(candidate._approximation.polynomial, t))
+    if hasattr(candidate, "_polynomial_on"):  # A model, which belongs to a later layer.
+        return arithmetic.exact(candidate._polynomial_on(segment))
     if isinstance(candidate, _NUMPY_SERIES):
         return arithmetic.exact(_numpy_series(candidate, x))
     if isinstance(candidate, np.poly1d):

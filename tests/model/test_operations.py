@@ -126,8 +126,6 @@ def test_composition():
         (lambda f: f / X, ProofError, "x = 0"),
         (lambda f: (-f).sqrt(), ProofError, "negative"),
         (lambda f: (f - 1) ** -2, ProofError, "power -2.*x = 0"),
-        (lambda f: f**pi, InputError, "rational"),
-        (lambda f: f**f, InputError, "rational"),
         (lambda f: f(f), ProofError, r"leave the segment near x = 1\b.*\[-1, 1\]"),
         (lambda f: f(cos_model()), ProofError, "may leave"),
         (lambda f: f(I * f / 9), ProofError, "complex"),
