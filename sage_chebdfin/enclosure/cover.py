@@ -1,0 +1,93 @@
+"""Functions in pieces: what is proved about one, and the sources that can prove it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple
+
+from ..series.scalars import Bound, Scalar
+from ..series.segment import Segment
+from .enclosure import Enclosure
+from .source import Source
+
+
+class Piece(NamedTuple):
+    """
+    An enclosure on a segment.
+
+    It also holds the function of ``source``, if there is one. That is the smooth branch which the
+    whole function follows on the segment, except maybe within a hair of its ends.
+    """
+
+    segment: Segment
+    enclosure: Enclosure
+    source: Source | None = None
+
+
+class Jump(NamedTuple):
+    """A point, or a tiny segment, on which all values are in the constant enclosure ``values``."""
+
+    start: Scalar
+    end: Scalar
+    values: Enclosure
+
+
+class Cover(NamedTuple):
+    """
+    The claim that, outside the ``jumps``, a function is continuous and lies in these enclosures.
+
+    There is at least one piece. Each starts where the last one ends, on one line, and its claim
+    includes both ends. The jumps are disjoint and in the same order, and each holds an end of a
+    piece; the values of a jump include the limits from both sides. On the real line, ``before``
+    and ``after`` are constant enclosures for all points beyond the pieces, or ``None``.
+    """
+
+    pieces: Sequence[Piece]
+    jumps: Sequence[Jump] = ()
+    before: Enclosure | None = None
+    after: Enclosure | None = None
+
+
+class PiecewiseSource(ABC):
+    """A function that can be covered as finely as asked. See :class:`.Source` for the rest."""
+
+    kind: ClassVar[str]
+
+    variable: str
+
+    @abstractmethod
+    def whole(self, forced: bool) -> Source | None:
+        """
+        Return the function as one source, to be tried first, or ``None`` if pieces are better.
+
+        With ``forced``, one polynomial is wanted whatever it costs: ``None`` then says that the
+        function is not smooth, or its interval not finite.
+        """
+
+    @abstractmethod
+    def cover(self, eps: Bound | None, eager: bool = False) -> Cover:
+        """
+        Return long enclosures, yet to be cut, with radii of at most ``eps / 4``, or raise.
+
+        No jump is wider than ``eps``, which is ``2^-53`` times the size of the function if it is
+        ``None``. The user's breakpoints are kept. With ``eager``, there are others wherever they
+        pay, and not only where one polynomial cannot serve.
+        """
+
+    @abstractmethod
+    def between(self, start: Any, end: Any) -> PiecewiseSource:
+        """Return the source on a part; its ends are scalars, or ``math.inf`` with a sign."""
+
+    def balls(self) -> list[str]:
+        return []
+
+    @abstractmethod
+    def derivative(self) -> PiecewiseSource:
+        """Return the source of the derivative, taken piece by piece."""
+
+    @abstractmethod
+    def statement(self) -> str: ...
+
+    @abstractmethod
+    def state(self) -> Any: ...
