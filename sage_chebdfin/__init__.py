@@ -24,7 +24,8 @@ from .errors import (
     SingularityError,
 )
 from .limits import Limits
-from .model.model import ChebyshevModel
+from .model.chebyshev import ChebyshevModel
+from .model.piecewise import PiecewiseModel
 from .problem.conditions import value_at
 from .problem.ore import differential_operators
 from .recurrence.chebyshev_recurrence import ChebyshevRecurrence, chebyshev_recurrence
@@ -41,6 +42,7 @@ __all__ = [
     "LimitError",
     "Limits",
     "NewtonPolygon",
+    "PiecewiseModel",
     "ProofError",
     "SingularityError",
     "approximate",

@@ -32,6 +32,13 @@ ChebyshevModel.to_numpy()
 ChebyshevModel.plot(*window, **options)
 ChebyshevModel.plot_error(*window, **options)
 ChebyshevModel.plot_coefficients(**options)
+ChebyshevModel.abs()
+ChebyshevModel.max(other)
+ChebyshevModel.min(other)
+ChebyshevModel.norm(p=+Infinity)
+ChebyshevModel.pieces()
+ChebyshevModel.breakpoints()
+ChebyshevModel.jumps()
 ChebyshevRecurrence(L, *, interval=(-1, 1), limits=None)
 ChebyshevRecurrence.coefficients()
 ChebyshevRecurrence.half_order()
@@ -59,6 +66,33 @@ NewtonPolygon.slopes(repetition=True)
 NewtonPolygon.characteristic_polynomials()
 NewtonPolygon.roots(ring=Algebraic Field)
 NewtonPolygon.plot(**options)
+PiecewiseModel
+PiecewiseModel.subs(in_dict=None, **named)
+PiecewiseModel.substitute(in_dict=None, **named)
+PiecewiseModel.problem()
+PiecewiseModel.degree()
+PiecewiseModel.interval()
+PiecewiseModel.error_bound()
+PiecewiseModel.error_enclosure()
+PiecewiseModel.sqrt()
+PiecewiseModel.derivative(n=1, *more, limits=None)
+PiecewiseModel.integral(a=None, b=None, *more)
+PiecewiseModel.restrict(a, b=None)
+PiecewiseModel.truncate(d)
+PiecewiseModel.roots(proof=True)
+PiecewiseModel.minimum()
+PiecewiseModel.maximum()
+PiecewiseModel.to_numpy()
+PiecewiseModel.plot(*window, **options)
+PiecewiseModel.plot_error(*window, **options)
+PiecewiseModel.plot_coefficients(**options)
+PiecewiseModel.abs()
+PiecewiseModel.max(other)
+PiecewiseModel.min(other)
+PiecewiseModel.norm(p=+Infinity)
+PiecewiseModel.pieces()
+PiecewiseModel.breakpoints()
+PiecewiseModel.jumps()
 ProofError: ChebDFinError, ArithmeticError
 SingularityError: ChebDFinError, ValueError
 approximate(problem, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1), degree=None,
@@ -100,7 +134,7 @@ def interface():
     for name, value in public_objects():
         if inspect.isclass(value) and issubclass(value, BaseException):
             yield f"{name}: {', '.join(base.__name__ for base in value.__bases__)}"
-        elif name in ("ChebyshevModel", "NewtonPolygon"):  # Users do not construct these.
+        elif name in ("ChebyshevModel", "PiecewiseModel", "NewtonPolygon"):  # Not built by users.
             yield name
         else:
             yield described(name, value)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from sage.all import QQ, ComplexBallField, I, RealBallField, exp, load, pi, sqrt
 
-from sage_chebdfin import ChebyshevRecurrence, Limits, value_at
+from sage_chebdfin import ChebyshevRecurrence, Limits, ProofError, value_at
 
 BALLS = ComplexBallField(200)
 HALF = QQ("1/2")
@@ -99,10 +99,31 @@ def test_every_other_kind(kinds):
     assert kinds["limits"] == Limits(order=9)
 
 
-def test_saving_again_names_nothing_new(kinds):
+@pytest.fixture(scope="module")
+def pieces():
+    return pickle.loads((DATA / "format-1-pieces.pickle").read_bytes())
+
+
+def test_models_in_pieces(pieces):
+    f, z = pieces["jump"], BALLS(HALF)
+    assert f.breakpoints() == [-1, QQ("1/3"), 1] and f.jumps()[0].contains_exact(QQ("1/3"))
+    assert z.exp() in BALLS(f(HALF)) and 0 < f.error_enclosure().lower() <= f.error_bound() < 1e-10
+    assert BALLS(QQ("1/3")).cos() in BALLS(f(QQ("1/3")))
+    assert abs(BALLS(f.pieces()[1].derivative()(HALF)) - z.exp()) < QQ(10) ** -10
+    tanh, end = pieces["tails"], pieces["end"]
+    assert BALLS(50).tanh() in BALLS(tanh(50)) and tanh.error_bound() < 1e-7
+    assert tanh.parent() is pieces["parent"] and end == tanh.pieces()[0]
+    with pytest.raises(ProofError, match="jump over zero"):
+        pieces["polynomial"].roots()
+    assert repr(pieces["problem"]) == "exp(x)"
+
+
+@pytest.mark.parametrize("name", ["format-1-kinds.pickle", "format-1-pieces.pickle"])
+def test_saving_again_names_nothing_new(name):
     """Each name in a pickle must exist in every later release."""
 
     def names(data):
         return {name for op, name, _ in pickletools.genops(data) if op.name == "GLOBAL"}
 
-    assert names(pickle.dumps(kinds, 2)) == names((DATA / "format-1-kinds.pickle").read_bytes())
+    data = (DATA / name).read_bytes()
+    assert names(pickle.dumps(pickle.loads(data), 2)) == names(data)

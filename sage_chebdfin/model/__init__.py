@@ -1,6 +1,7 @@
 """
-What users hold: models, their operations, their pictures and their saved form.
+What users hold: models in one piece or several, and their saved form.
 
-Start with ``model``, the classes, which inherit their methods from ``interface`` and ``operand``.
-Those hand their work to the other modules.
+Start with ``claim``, which is all that a model knows. ``operations`` makes new claims from old, and
+``values`` reads numbers and pictures off them. ``operand`` and ``interface`` offer these as the
+methods that ``chebyshev`` and ``piecewise`` share, and ``model`` builds the objects.
 """

@@ -4,18 +4,47 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage.all import SR, Infinity, latex
+
 from .. import progress
+from ..errors import InputError
 from ..limits import applied
 from ..series.balls import real_interval, real_up, to_sage
-from ..series.segment import Segment
+from ..series.norms import sup_norm
+from ..series.scalars import ZERO, abs_down
+from ..terms.printing import quoted
 from ..terms.reading.numbers import read_natural
-from . import arguments, operations, pictures, text, values
+from . import arguments, text
+from .claim import Claim, is_infinite
 from .operand import Operand
-from .points import subsegment
+from .operations import calculus, cutting, switches
+from .values import balls, pictures, roots
+from .values.points import infinity_of, subsegment
+
+
+def _end(x: Any) -> Any:
+    return (Infinity if x > 0 else -Infinity) if is_infinite(x) else to_sage(x)
 
 
 class Model(Operand):
     """The methods that do not need a single polynomial."""
+
+    def _repr_(self) -> str:
+        claim, degree = self._claim, self.degree()
+        segment, bound = text.segment_text(claim.segment), text.bound_text(claim.upper)
+        if claim.is_polynomial():
+            return f"Chebyshev model on {segment} of degree {degree}, error <= {bound}"
+        pieces, jumps = text.counted(claim.parts, "piece"), text.counted(claim.jumps, "jump")
+        shape = f"{pieces} of degree <= {degree}" + f" and {jumps}" * bool(claim.jumps)
+        return f"Piecewise model on {segment} with {shape}, error <= {bound}"
+
+    def _latex_(self) -> str:
+        claim, x = self._claim, latex(SR.symbol(self._variable))
+        pieces = "" if claim.is_polynomial() else text.counted(claim.parts, "piece")
+        return (
+            rf"p_{{{self.degree()}}}({x}) \pm {text.bound_latex(claim.upper)},"
+            rf"\quad {x} \in {text.segment_latex(claim.segment)}"
+        ) + rf",\quad \text{{{pieces}}}" * bool(pieces)
 
     def problem(self) -> text.Statement:
         """
@@ -36,11 +65,13 @@ class Model(Operand):
         """
         if self._source is not None:
             return text.Statement(self._source.statement())
-        return text.Statement(text.unnamed(self._approximation, self._segment, self._variable))
+        return text.Statement(text.unnamed(self._claim))
 
     def degree(self) -> int:
         """
-        Return the degree ``d`` of the approximation. The last coefficients may be zero.
+        Return the degree ``d`` of the approximation, or of its longest piece.
+
+        The last coefficients may be zero.
 
         EXAMPLES::
 
@@ -48,7 +79,7 @@ class Model(Operand):
             sage: approximate([-1, 1], [1], eps=1e-10).degree()
             10
         """
-        return int(self._approximation.degree)
+        return max(int(part.approximation.degree) for part in self._claim.parts)
 
     def interval(self) -> tuple[Any, Any]:
         """
@@ -60,11 +91,64 @@ class Model(Operand):
             sage: approximate([-1, 1], [1], interval=(0, 1/3)).interval()
             (0, 1/3)
         """
-        return to_sage(self._segment.start), to_sage(self._segment.end)
+        return _end(self._segment.start), _end(self._segment.end)
+
+    def breakpoints(self) -> list[Any]:
+        """
+        Return the exact ends of the pieces, in order, with both ends of the segment.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: abs(approximate(3*x - 1)).breakpoints()
+            [-1, 1/3, 1]
+        """
+        return list(map(_end, self._claim.points()))
+
+    def pieces(self) -> list[Any]:
+        """
+        Return the pieces, each a :class:`~sage_chebdfin.ChebyshevModel`.
+
+        On an infinite end the piece is a constant. Where a piece ends in a jump, it stands for the
+        function as that goes on continuously from inside the piece.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: [p.polynomial() for p in abs(approximate(3*x - 1)).pieces()]
+            [-3*x + 1, 3*x - 1]
+        """
+        claim = self._claim
+        if claim.is_polynomial():
+            return [self]
+        return [
+            self._model(Claim([p], claim.variable, (), p.branch, claim.eps, claim.broken))
+            for p in claim.parts
+        ]
+
+    def jumps(self) -> list[Any]:
+        """
+        Return the narrow balls in which the error bound does not hold, in order.
+
+        A jump at a rational is an exact ball, if the rational is a binary fraction. Otherwise, as
+        at 1/3, its radius is only a rounding, and the point is one of the :meth:`breakpoints`.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: step = abs(approximate(2*x - 1)).derivative()
+            sage: [c] = step.jumps(); c == 1/2
+            True
+            sage: step(1/2).endpoints()
+            (-2.00..., 2.00...)
+        """
+        return balls.jump_balls(self._claim)
 
     def error_bound(self) -> Any:
         """
         Return the bound ``B`` on ``|y - p|``, as a real number rounded up.
+
+        It holds at every point outside :meth:`jumps`.
 
         EXAMPLES::
 
@@ -72,7 +156,7 @@ class Model(Operand):
             sage: 0 < approximate([-1, 1], [1], eps=10^-3000).error_bound() <= 10^-3000
             True
         """
-        return real_up(self._approximation.upper)
+        return real_up(self._claim.upper)
 
     def error_enclosure(self) -> Any:
         """
@@ -84,7 +168,14 @@ class Model(Operand):
             sage: approximate([-1, 1], [1], degree=10).error_enclosure()
             2.6...?e-11
         """
-        return real_interval(self._approximation.lower, self._approximation.upper)
+        claim, lower = self._claim, ZERO
+        for k, (_, a, _) in enumerate(claim.parts):
+            # An error that peaks inside a jump counts only for what is left of it outside.
+            if not (hidden := claim.hidden(k)):
+                lower = max(lower, a.lower)
+            elif hidden < 2:
+                lower = max(lower, a.lower - 2 * a.slack - hidden * a.tail.derivative().sum_norm())
+        return real_interval(lower, claim.upper)
 
     def derivative(self, n: Any = 1, *more: Any, limits: Any = None) -> Any:
         """
@@ -93,7 +184,7 @@ class Model(Operand):
         It is proved anew from the equation or expression, since a uniform bound says nothing of
         derivatives. So it is an error for the result of arithmetic, unless that is exact. Balls in
         the data may force a larger bound. Sage's forms ``diff(f, x, 2)`` and ``diff(f, x, x)``
-        work too.
+        work too. A function in pieces is differentiated piece by piece.
 
         EXAMPLES::
 
@@ -112,7 +203,7 @@ class Model(Operand):
         if not order:
             return self
         with applied(limits), progress.reporting():
-            return self._sibling(*operations.derivative(self, order))
+            return self._model(calculus.derivative(self._claim, order))
 
     def integral(self, a: Any = None, b: Any = None, *more: Any) -> Any:
         """
@@ -133,10 +224,10 @@ class Model(Operand):
             [0.500000000000000000... +/- ...]
         """
         ends = arguments.read_limits((a, b, *more), self._variable)
-        if ends is None:
-            return self._sibling(operations.integrated(self))
         with progress.reporting():
-            return values.integral(self._enclosure(), self._segment, *ends)
+            if ends is None:
+                return self._model(calculus.integrated(self._claim))
+            return balls.integral(self._claim, *ends)
 
     def restrict(self, a: Any, b: Any = None) -> Any:
         """
@@ -152,13 +243,11 @@ class Model(Operand):
             Chebyshev model on [0, 1/10] of degree 1..., error <= ...
         """
         a, b = arguments.read_ends((a, b), self._variable, "restrict")
-        start, end = subsegment(a, b, self._segment)
-        if (start, end) == (-1, 1):
+        start, end = subsegment(self._claim, a, b)
+        if (start, end) == (self._claim.breaks[0], self._claim.breaks[-1]):
             return self
-        segment = Segment(self._segment.from_unit(start), self._segment.from_unit(end))
         with progress.reporting():
-            approximation = operations.restriction(self._approximation, start, end)
-        return self._on(segment, approximation)
+            return self._model(cutting.restriction(self._claim, start, end))
 
     def truncate(self, d: Any) -> Any:
         """
@@ -173,7 +262,8 @@ class Model(Operand):
         degree = read_natural(d, "the degree")
         if degree >= self.degree():
             return self
-        return self._sibling(operations.truncated(self._approximation, degree), self._origin)
+        with progress.reporting():
+            return self._model(cutting.truncated(self._claim, degree))
 
     def roots(self, proof: bool = True) -> list[Any]:
         """
@@ -182,6 +272,9 @@ class Model(Operand):
         Each ball is proved to hold at least one zero. A place where that cannot be decided, such
         as a double zero or a zero at an end, is an error; with ``proof=False``, its enclosure is
         returned too. An exact model has one ball for each distinct zero, wherever it is.
+
+        Points inside :meth:`jumps` are left out: a change of sign there is no zero. With
+        ``proof=False``, a jump is listed if its values may include zero.
 
         EXAMPLES::
 
@@ -197,11 +290,13 @@ class Model(Operand):
             [[3.14159 +/- ...]]
         """
         with progress.reporting():
-            return values.roots(self._enclosure(), self._segment, self._variable, bool(proof))
+            return roots.roots(self._claim, bool(proof))
 
     def minimum(self) -> Any:
         """
-        Return a ball, about as wide as the error bound, that holds the least value.
+        Return a ball, about as wide as the error bound, that holds the infimum.
+
+        The values in a jump count, and widen the ball if they may be the lowest.
 
         EXAMPLES::
 
@@ -210,11 +305,13 @@ class Model(Operand):
             [-1.00000000000... +/- ...]
         """
         with progress.reporting():
-            return values.extremum(self._enclosure(), -1)
+            return balls.extremum(self._claim, -1)
 
     def maximum(self) -> Any:
         """
-        Return a ball, about as wide as the error bound, that holds the greatest value.
+        Return a ball, about as wide as the error bound, that holds the supremum.
+
+        The values in a jump count, and widen the ball if they may be the highest.
 
         EXAMPLES::
 
@@ -223,7 +320,27 @@ class Model(Operand):
             [2.71828182845... +/- ...]
         """
         with progress.reporting():
-            return values.extremum(self._enclosure(), 1)
+            return balls.extremum(self._claim, 1)
+
+    def norm(self, p: Any = Infinity) -> Any:
+        """
+        Return a ball that holds the norm of order ``p``, which is 1, 2 or ``oo``.
+
+        Integrals are by arc length. For ``p = 1``, a complex function must have no zero.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: f = approximate(sin(pi*x), eps=1e-12)
+            sage: f.norm(), f.norm(2), f.norm(1)*RBF(pi)
+            ([1.00000000000... +/- ...], [1.00000000000... +/- ...], [4.0000000000... +/- ...])
+        """
+        with progress.reporting():
+            if infinity_of(p) == float("inf"):
+                return switches.sup_norm(self._claim)
+            if p not in (1, 2):
+                raise InputError(f"the order of a norm must be 1, 2 or oo, not {quoted(p)}")
+            return switches.integral_norm(self._claim, int(p))
 
     def plot(self, *window: Any, **options: Any) -> Any:
         """
@@ -231,7 +348,8 @@ class Model(Operand):
 
         The options are those of Sage's ``plot``. A complex function is drawn as its real and
         imaginary parts. Values too large or small for floats are divided by a power of ten, and
-        a complex segment is replaced by its parameter; the labels say so.
+        a complex segment is replaced by its parameter; the labels say so. An infinite interval is
+        shown as far as the function differs visibly from its limit.
 
         EXAMPLES::
 
@@ -240,8 +358,7 @@ class Model(Operand):
             sage: plot(f, (0, 1), color="red") + f.truncate(1).plot()
             Graphics object consisting of 2 graphics primitives
         """
-        segment, variable = self._segment, self._variable
-        return pictures.function_picture(self._enclosure(), segment, variable, window, options)
+        return pictures.function_picture(self._claim, window, options)
 
     def plot_error(self, *window: Any, **options: Any) -> Any:
         """
@@ -255,5 +372,40 @@ class Model(Operand):
             sage: approximate([-1, 1], [1], degree=10).plot_error()
             Graphics object consisting of 3 graphics primitives
         """
-        segment, variable = self._segment, self._variable
-        return pictures.error_picture(self._approximation, segment, variable, window, options)
+        return pictures.error_picture(self._claim, window, options)
+
+    def plot_coefficients(self, **options: Any) -> Any:
+        """
+        Return a plot of ``log10 |a_k|``, with the error bound and the first terms left out.
+
+        For a model of an equation, a curve shows the decay that its Newton polygon predicts.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: approximate([-1, 1], [1], degree=30).plot_coefficients()
+            Graphics object consisting of ... graphics primitives
+        """
+        source = self._source
+        own = getattr(source, "segment", None) == self._segment
+        decay = getattr(source, "predicted_decay", None) if own else None
+        return pictures.coefficient_picture(self._claim, decay, options)
+
+    def _test_claims(self, **options: Any) -> None:
+        """Check that the claims of the model agree with each other."""
+        tester, claim = self._tester(**options), self._claim
+        for part in claim.parts:
+            polynomial, degree, tail, slack, lower, upper, real = part.approximation
+            tester.assertLessEqual(polynomial.degree(), degree)
+            tester.assertFalse(tail.head(degree))
+            tester.assertTrue(0 <= lower <= upper and slack >= 0)
+            tester.assertTrue(polynomial.is_real() or not real)
+            least, most = sup_norm(tail)
+            tester.assertLessEqual(least - slack, upper)
+            tester.assertLessEqual(lower, most + slack)
+        for k, (left, right) in enumerate(zip(claim.parts, claim.parts[1:]), 1):
+            tester.assertEqual(left.segment.end, right.segment.start)
+            if not any(claim.jumps_on(claim.breaks[k], claim.breaks[k])):
+                a, b = left.enclosure(), right.enclosure()
+                gap = abs_down(a.series.value(1) - b.series.value(-1))
+                tester.assertLessEqual(gap, a.radius + b.radius)

@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 import operator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from sage.all import QQ
 from sage.functions.gamma import gamma_inc, psi2
 from sage.structure.element import Element
+from sage.structure.richcmp import op_EQ, op_NE
 from sage.symbolic.expression import symbol_table
 
 from .. import progress
-from ..enclosure.goal import Approximation
-from ..enclosure.values.domains import distance_from_cut, least_modulus
 from ..errors import InputError, InputTypeError
 from ..problem.candidates import variable_of
 from ..series.balls import to_sage
+from ..series.segment import Segment
 from ..terms import terms
 from ..terms.reading.expressions import read_term
 from ..terms.reading.numbers import is_sequence, read_number
 from ..terms.terms import Term
 from ..terms.values.constants import Constant, as_term
 from ..terms.values.functions import FUNCTIONS, checked_call, is_function
-from . import functions, operations, values
+from .claim import Claim
+from .operations import algebra, functions, switches
+from .operations.composition import composed
+from .text import segment_text
+from .values import balls
 
 #: As with Sage's balls, a model is the last argument of its methods, except of these.
 _MODEL_FIRST = ("log", "gamma", "beta", "arctan2", "hurwitz_zeta", "elliptic_e", "elliptic_f")
@@ -31,6 +36,14 @@ _MODEL_FIRST = ("log", "gamma", "beta", "arctan2", "hurwitz_zeta", "elliptic_e",
 
 class Operand(Element):
     """The methods by which a model takes part in a formula."""
+
+    _claim: Claim
+    _segment: Segment
+    _variable: str
+
+    def __init__(self, parent: Any, claim: Claim) -> None:
+        Element.__init__(self, parent)
+        self.__dict__.update(_claim=claim, _segment=claim.segment, _variable=claim.variable)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a model cannot be changed")
@@ -41,17 +54,57 @@ class Operand(Element):
     def __copy__(self) -> Any:
         return self
 
-    def _sibling(self, approximation: Approximation, source: Any = None) -> Any:
-        """Return another model on the same segment."""
-        return type(self)(self.parent(), approximation, source)
+    def __reduce__(self) -> Any:
+        return self.parent()._reduced(self._claim)
+
+    @property
+    def _source(self) -> Any:
+        return self._claim.source
+
+    def _statement(self) -> Any:
+        """Return what two equal models have in common."""
+        claim = self._claim
+        return (
+            tuple((p.segment, p.enclosure()) for p in claim.parts),
+            tuple(claim.jumps),
+            claim.broken,
+        )
+
+    def _richcmp_(self, other: Any, op: int) -> Any:
+        if op not in (op_EQ, op_NE):
+            return NotImplemented
+        return (self._statement() == other._statement()) == (op == op_EQ)
+
+    def __hash__(self) -> int:
+        series, radius, _ = self._claim.parts[0].enclosure()
+        if self._claim.is_polynomial() and not radius and series.degree() < 1:
+            return hash(to_sage(series.value(0)))
+        return hash(self._statement())
+
+    def __bool__(self) -> bool:
+        return self._statement() != self.parent().zero()._statement()
+
+    def _model(self, claim: Claim) -> Any:
+        return self.parent()._model(claim)
+
+    def _operand(self, value: Any) -> Claim:
+        """Return the claim of a model on this segment, or of a number or a polynomial."""
+        if not isinstance(value, Operand):
+            return algebra.operand(value, self._claim)
+        if value._segment != self._segment:
+            first, second = map(segment_text, (self._segment, value._segment))
+            raise InputError(
+                f"the models are on different segments, {first} and {second}. Use restrict(a, b) "
+                "to bring them to a common one"
+            )
+        same = value._variable == self._variable
+        return value._claim if same else replace(value._claim, variable=self._variable)
 
     def _combined(self, operation: Any, other: Any, reverse: bool = False) -> Any:
         """Return ``operation(self, other)``, or with the operands reversed."""
-        own = self._enclosure()
-        operand = self.parent()._operand(other, own)
-        if isinstance(other, Operand) and operand.radius and not own.radius:
-            return self._sibling(operations.combined(operation, other, own, not reverse))
-        return self._sibling(operations.combined(operation, self, operand, reverse))
+        with progress.reporting():
+            operands = (self._claim, self._operand(other))[:: -1 if reverse else 1]
+            return self._model(algebra.combined(operation, *operands))
 
     def _add_(self, other: Any) -> Any:
         return self._combined(operator.add, other)
@@ -93,10 +146,10 @@ class Operand(Element):
         if not (isinstance(exponent, Operand) or variable_of(exponent)):
             number = read_number(exponent, "the exponent")
             if not (isinstance(number, Constant) or number.imag):
-                return self._sibling(operations.power(self, number))
+                with progress.reporting():
+                    return self._model(algebra.power(self._claim, number))
             exponent = number if isinstance(number, Constant) else to_sage(number)
-        with operations.explained("the base of the power", self, "Restrict it to avoid that"):
-            distance_from_cut(self._enclosure(), least_modulus(self._enclosure())[0])
+        algebra.check_base(self._claim)
         return self.log()._combined(operator.mul, exponent).exp()
 
     def __rpow__(self, base: Any) -> Any:
@@ -107,8 +160,7 @@ class Operand(Element):
     def _applied(self, term: Term) -> Any:
         """Return a function of the model, given as a term in ``z``."""
         with progress.reporting():
-            result = functions.applied(term, self._enclosure(), self._segment, self._variable)
-        return self._sibling(operations.from_enclosure(result))
+            return self._model(functions.applied(term, self._claim))
 
     def __getattr__(self, name: str) -> Any:
         """Make a method of each function that formulas know."""
@@ -138,6 +190,49 @@ class Operand(Element):
         """
         return self ** QQ((1, 2))
 
+    def abs(self) -> Any:
+        """
+        Return the absolute value, in pieces if the function changes sign; also ``abs(f)``.
+
+        A complex function must have no zero.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: abs(approximate(sin(x), interval=(1, 7), eps=1e-20))
+            Piecewise model on [1, 7] with 3 pieces of degree <= ..., error <= ...e-2...
+        """
+        with progress.reporting():
+            return self._model(switches.modulus(self._claim))
+
+    __abs__ = abs
+
+    def max(self, other: Any) -> Any:
+        """
+        Return the larger, at each point, of this real function and a model, number or polynomial.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: approximate(exp(x), eps=1e-20).max(2).breakpoints()[1].n()
+            0.693147180559945
+        """
+        with progress.reporting():
+            return self._model(switches.extreme(self._claim, self._operand(other), 1))
+
+    def min(self, other: Any) -> Any:
+        """
+        Return the smaller, at each point, of this real function and a model, number or polynomial.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: approximate(exp(x), eps=1e-20).min(x + 3)
+            Chebyshev model on [-1, 1] of degree 17, error <= ...e-2...
+        """
+        with progress.reporting():
+            return self._model(switches.extreme(self._claim, self._operand(other), -1))
+
     def __call__(self, *point: Any, **named: Any) -> Any:
         """
         Return a ball that holds ``y(x)``, or the composition with a model or polynomial ``x``.
@@ -151,6 +246,7 @@ class Operand(Element):
         equals in binary. That gives a warning, once for each line of your program.
 
         The balls of an exact model have 256 bits, or the precision of ``x`` if that is more.
+        In a jump, the result holds the values on both sides too.
 
         EXAMPLES::
 
@@ -170,15 +266,13 @@ class Operand(Element):
         if len(point) + len(named) != 1 or any(name != self._variable for name in named):
             raise InputTypeError(f"a model takes one argument, the value of {self._variable}")
         (x,) = (*point, *named.values())
-        if isinstance(x, Operand):
-            return x._sibling(operations.composed(self, x._enclosure(), x))
-        if variable_of(x):
-            inner = self.parent()._operand(x, self._enclosure())
-            return self._sibling(operations.composed(self, inner, self))
         if is_sequence(x):
             raise InputTypeError("a model takes one point; for arrays of floats, use to_numpy()")
         with progress.reporting():
-            return values.value(self._enclosure(), self._segment, x)
+            if isinstance(x, Operand) or variable_of(x):
+                inner = x._claim if isinstance(x, Operand) else algebra.in_one_part(x, self._claim)
+                return self._model(composed(self._claim, inner))
+            return balls.value(self._claim, x)
 
     def subs(self, in_dict: Any = None, **named: Any) -> Any:
         """

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sized
 
 from gmpy2 import mpq
 from sage.all import QQ, RealField, latex
 
-from ..enclosure.goal import Approximation
+from ..enclosure.cover import Jump
 from ..series.scalars import Bound, Scalar, log2_down
 from ..series.segment import Segment
 from ..series.substitution import to_polynomial
+from .claim import Claim, Ray, finite, is_infinite
 
 #: A number whose exact form has more bits than this is shown as a decimal.
 _LONG = 60
@@ -32,17 +34,28 @@ class Statement(str):
         return str(latex(str(self)))
 
 
-def unnamed(a: Approximation, segment: Segment, variable: str) -> str:
+def unnamed(claim: Claim) -> str:
     """Say what is known of a function that has no formula or equation."""
-    series = a.polynomial + a.tail
-    if a.slack:
+    variable, exact = claim.variable, [part.sharp_enclosure() for part in claim.parts]
+    if any(a.radius for a in exact):
         return (
             f"a function of {variable} computed from other models, and known only to be within "
-            f"{bound_text(a.upper)} of this one"
+            f"{bound_text(claim.upper)} of this one"
         )
-    if series.degree() > _LONGEST_POLYNOMIAL:
-        return f"a polynomial in {variable} of degree {series.degree()}, known exactly"
-    return str(to_polynomial(series, segment, variable))
+    if sum(a.series.degree() + 4 for a in exact) > _LONGEST_POLYNOMIAL:
+        kind = "polynomial" if claim.is_polynomial() else "piecewise polynomial"
+        degree = max(a.series.degree() for a in exact)
+        return f"a {kind} in {variable} of degree {degree}, known exactly"
+    segments = [part.segment for part in claim.parts]
+    texts = [str(to_polynomial(a.series, finite(s), variable)) for a, s in zip(exact, segments)]
+    if claim.is_polynomial():
+        return texts[0]
+    pieces = ", ".join(f"{p} on {segment_text(s)}" for p, s in zip(texts, segments))
+    return pieces + ", except at the jumps" * bool(claim.jumps)
+
+
+def counted(items: Sized, noun: str) -> str:
+    return f"{len(items)} {noun}{'s' * (len(items) != 1)}"
 
 
 def decimal_exponent(x: Bound) -> int:
@@ -91,6 +104,8 @@ def _is_long(z: Scalar) -> bool:
 
 
 def _end_text(z: Scalar) -> str:
+    if is_infinite(z):
+        return "+Infinity" if z > 0 else "-Infinity"
     return "~" + approximate_text(z) if _is_long(z) else str(z)
 
 
@@ -100,6 +115,8 @@ def segment_text(segment: Segment) -> str:
 
 
 def _end_latex(z: Scalar) -> str:
+    if is_infinite(z):
+        return r"+\infty" if z > 0 else r"-\infty"
     if _is_long(z):
         return r"{\approx}\text{" + approximate_text(z).replace("*I", "i") + "}"
     return re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", str(z)).replace("*", "").replace("I", "i")
@@ -110,8 +127,13 @@ def segment_latex(segment: Segment) -> str:
     return rf"\left[{_end_latex(segment.start)}, {_end_latex(segment.end)}\right]"
 
 
-def place_text(segment: Segment, variable: str, t: Bound) -> str:
+def place_text(segment: Segment | Jump, variable: str, t: Bound) -> str:
     """Return ``x = ...`` for about the point of parameter ``t``, to 8 digits of the segment."""
+    if isinstance(segment, Jump):
+        return f"{variable} = {approximate_text(segment.start, 6)}"
+    if isinstance(segment, Ray):
+        near, far = sorted((segment.start, segment.end), key=abs)
+        return f"{variable} = {approximate_text(near, 6)} or on to {_end_text(far)}"
     x = segment.from_unit(mpq(round(t * 10**8), 10**8))
     offset = decimal_exponent(1 + (abs(x.real) + abs(x.imag)) / _length(segment))
     return f"{variable} = {approximate_text(x, 6 + offset)}"

@@ -8,7 +8,8 @@ from sage.all import CBF, CIF, QQ, RBF, RIF, SR, ZZ, I, pi, sqrt
 
 from sage_chebdfin import InputError, ProofError
 from sage_chebdfin.enclosure.values import extrema
-from sage_chebdfin.model import points, values
+from sage_chebdfin.model.model import make_model
+from sage_chebdfin.model.values import balls, points
 from sage_chebdfin.problem.candidates import read_candidate_enclosure
 from sage_chebdfin.series.balls import from_sage
 from sage_chebdfin.series.chebyshev import Series
@@ -78,7 +79,7 @@ def test_each_rounding_of_a_multiple(monkeypatch, sign, call):
     shift = Series.from_coefficients([mpq(0), mpq(0), sign * ERROR])
     monkeypatch.setattr(Series, "rounded", erring(Series.rounded, call, shift))
     g = f * factor
-    check(g._sibling(g._approximation._replace(degree=2)), factor * X**2)
+    check(make_model(g._approximation._replace(degree=2), g._segment, "x", None), factor * X**2)
 
 
 def test_the_exact_operand_may_be_on_the_left():
@@ -117,7 +118,7 @@ def test_uncertain_limits(unit):
 
 @pytest.mark.parametrize("end", [10, 10 * I])
 def test_the_error_of_the_primitive(monkeypatch, end):
-    monkeypatch.setattr(values, "primitive", erring(values.primitive, 0, powers(0, ERROR)))
+    monkeypatch.setattr(balls, "primitive", erring(balls.primitive, 0, powers(0, ERROR)))
     assert holds(exact_model(1, (0, end)).integral(0, end), end, 1e-5)
 
 

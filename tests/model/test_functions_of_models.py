@@ -83,6 +83,12 @@ def test_a_singular_point_is_located(attempt, message):
         attempt(exp_model())
 
 
+def test_the_parts_of_a_complex_model():
+    f = exp(cos_model() * I)
+    assert agrees(sage.real_part(f), lambda z: z.cos().cos(), 1e-30) and sage.imag(f).maximum() < 1
+    assert agrees(sage.conjugate(f), lambda z: (-z.cos() * C(I)).exp(), 1e-30)
+
+
 def test_parameters_are_numbers():
     f = exp_model()
     for attempt in (lambda: sage.bessel_J(x, f), lambda: sage.bessel_J(f + 1, f), f.bessel_J):

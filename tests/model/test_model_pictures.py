@@ -7,7 +7,7 @@ from models import R, X, cos_model, exact_model, exp_model
 from sage.all import QQ, SR, I, plot
 
 from sage_chebdfin import InputError, approximate
-from sage_chebdfin.model.pictures import coefficient_picture
+from sage_chebdfin.model.values.pictures import coefficient_picture
 
 
 def data(primitive):
@@ -72,7 +72,7 @@ def test_coefficients_and_their_predicted_decay():
     def decay(indices):
         return [7 - k - math.log2(math.factorial(k)) for k in indices]
 
-    k, y = coefficient_picture(f._approximation, decay, {})[-1][29]
+    k, y = coefficient_picture(f._claim, decay, {})[-1][29]
     assert k == 30 and y == pytest.approx(math.log10(mpq(f.coefficients()[30])), abs=0.01)
 
 

@@ -1,5 +1,5 @@
 """
-A function of the table, applied to an enclosure.
+A function of the table, applied to a model.
 
 For a real enclosure, the function is enclosed on a segment that holds its values, and composed with
 it. For a complex one, it is interpolated along the curve of its values.
@@ -8,56 +8,69 @@ it. For a complex one, it is interpolated along the curve of its values.
 from __future__ import annotations
 
 from functools import reduce
+from typing import Callable
 
 from gmpy2 import mpq
 
-from ..enclosure import arithmetic
-from ..enclosure.enclosure import Enclosure
-from ..enclosure.functions import algebraic
-from ..enclosure.functions.composition import compose
-from ..enclosure.goal import Goal
-from ..enclosure.values.domains import DomainError, distance_from_cut, least_modulus
-from ..enclosure.values.extrema import value_range
-from ..errors import ProofError, SingularityError
-from ..formula.analytic import ellipse
-from ..formula.source import ExpressionSource
-from ..series.norms import mean_square_norm
-from ..series.scalars import ONE, ZERO, Bound, bits_for, log2_down, power_of_two
-from ..series.segment import Segment
-from ..series.substitution import constant
-from ..terms import terms
-from ..terms.algebra.definitions import as_exponential, definition
-from ..terms.algebra.rewriting import at
-from ..terms.algebra.table import Z, function_of
-from ..terms.printing import quoted
-from ..terms.terms import Term
-from ..terms.values.constants import as_number, enclose, is_real, magnitude
-from .text import approximate_text, place_text
+from ...enclosure import arithmetic
+from ...enclosure.enclosure import Enclosure
+from ...enclosure.functions import algebraic
+from ...enclosure.functions.composition import compose
+from ...enclosure.goal import Goal
+from ...enclosure.values.domains import DomainError, distance_from_cut, least_modulus
+from ...enclosure.values.extrema import value_range
+from ...errors import SingularityError
+from ...formula.analytic import ellipse
+from ...formula.source import ExpressionSource
+from ...series.chebyshev import Series
+from ...series.norms import mean_square_norm
+from ...series.scalars import ONE, ZERO, Bound, bits_for, log2_down, power_of_two
+from ...series.segment import Segment
+from ...series.substitution import constant
+from ...terms import terms
+from ...terms.algebra.definitions import as_exponential, definition
+from ...terms.algebra.rewriting import at
+from ...terms.algebra.table import Z, function_of
+from ...terms.printing import quoted
+from ...terms.terms import Term
+from ...terms.values.constants import as_number, enclose, is_real, magnitude
+from ..claim import Claim
+from ..text import approximate_text
+from .lifting import mapped
 
 #: Halvings by which a singular point is located among the values.
 _HALVINGS = 30
 
-
-def applied(term: Term, a: Enclosure, segment: Segment, variable: str) -> Enclosure:
-    """Enclose a term in ``z`` at ``a``; an error names a place on the segment."""
-    try:
-        if not a.radius and a.series.degree() < 1:
-            return _number(at(term, terms.scalar(a.series.value(0))), _bits(a))
-        return _of_real(term, a) if a.real else _of_complex(term, a)
-    except DomainError as error:
-        event = error.event if error.event.startswith("reach") else "reach a pole or a branch cut"
-        raise ProofError(
-            f"in {quoted(term)}, the model z {'is proved to' if error.proved else 'may'} {event} "
-            f"near {place_text(segment, variable, error.place)}. Restrict it to an interval "
-            f"without that point{'' if error.proved else ', or use a smaller eps'}"
-        ) from None
+#: The functions that are not analytic, but act on each coefficient and do not increase distances.
+_PARTS: dict[str, Callable[[Series], Series]] = {
+    "real_part": Series.real_part,
+    "imag_part": Series.imag_part,
+    "conjugate": lambda p: Series([a.conjugate() for a in p.nums], p.den),
+}
 
 
-def _bits(a: Enclosure) -> int:
-    """Return a relative precision that is well beyond that of an enclosure."""
-    if not a.radius:
-        return bits_for(algebraic.DEFAULT_ACCURACY)
-    return max(bits_for(a.radius / max(a.series.sum_norm(), ONE)), 0) + 24
+def applied(term: Term, claim: Claim) -> Claim:
+    """Return a function of a claim, given as a term in ``z``."""
+    blame = f"in {quoted(term)}, the model z", "Restrict it to an interval without that point"
+    exact_bits = max(claim.bits + 8, bits_for(algebraic.DEFAULT_ACCURACY))
+
+    def operation(a: Enclosure) -> Enclosure:
+        if term.kind == terms.CALL and term.value in _PARTS:
+            series = _PARTS[term.value](a.series)
+            return Enclosure(series, a.radius, a.real or term.value != "conjugate")
+        bits = exact_bits
+        if a.radius:
+            bits = max(bits_for(a.radius / max(a.series.sum_norm(), ONE)), 0) + 24
+        elif a.series.degree() < 1:
+            return _number(at(term, terms.scalar(a.series.value(0))), bits)
+        if a.real:
+            return _of_real(term, a, bits)
+        try:
+            return _of_complex(term, a, bits)
+        except DomainError as error:
+            raise DomainError("reach a pole or a branch cut", error.place, error.proved) from None
+
+    return mapped(claim, operation, blame)
 
 
 def _number(term: Term, bits: int) -> Enclosure:
@@ -66,7 +79,7 @@ def _number(term: Term, bits: int) -> Enclosure:
     return Enclosure(constant(centre), radius, is_real(number))
 
 
-def _of_real(term: Term, a: Enclosure) -> Enclosure:
+def _of_real(term: Term, a: Enclosure, bits: int) -> Enclosure:
     """Compose with an enclosure of the term whose own error is small beside the one passed on."""
     source = _on_values(term, a)
     span = source.segment
@@ -75,7 +88,7 @@ def _of_real(term: Term, a: Enclosure) -> Enclosure:
     for _ in range(4):
         # A slope that is lost in the radius is only bounded by it, so this may take a few rounds.
         slope = (mean_square_norm(outer.series.tail(0)) + outer.radius) / span.half
-        accuracy = slope * a.radius / 64 or size * algebraic.DEFAULT_ACCURACY
+        accuracy = slope * a.radius / 64 or size * power_of_two(-bits)
         if outer.radius <= accuracy:
             break
         outer = source.enclose(Goal.within(accuracy / 16))
@@ -123,7 +136,7 @@ def _reaching(term: Term, a: Enclosure, low: Bound, high: Bound) -> DomainError:
         return DomainError(event, error.place, error.proved)
 
 
-def _of_complex(term: Term, a: Enclosure, sharp: bool = True) -> Enclosure:
+def _of_complex(term: Term, a: Enclosure, bits: int, sharp: bool = True) -> Enclosure:
     """
     Enclose a term from its parts, down to the functions that have their own row of the table.
 
@@ -131,27 +144,27 @@ def _of_complex(term: Term, a: Enclosure, sharp: bool = True) -> Enclosure:
     on by the mean value inequality, with a rough enclosure of the derivative.
     """
     if not term.variables:
-        return _number(term, _bits(a))
+        return _number(term, bits)
     if term == Z:
         return a
     if term.kind in (terms.SUM, terms.PRODUCT):
         operation = arithmetic.add if term.kind == terms.SUM else arithmetic.multiply
-        return reduce(operation, (_of_complex(part, a, sharp) for part in term.operands))
+        return reduce(operation, (_of_complex(part, a, bits, sharp) for part in term.operands))
     if term.kind == terms.POWER:
         base, exponent = term.operands
         if exponent.kind == terms.SCALAR and not exponent.value.imag:
-            return algebraic.rational_power(_of_complex(base, a, sharp), mpq(exponent.value))
-        return _of_complex(as_exponential(term), a, sharp)
+            return algebraic.rational_power(_of_complex(base, a, bits, sharp), mpq(exponent.value))
+        return _of_complex(as_exponential(term), a, bits, sharp)
     if (defined := definition(term)) is not None:
-        return _of_complex(defined, a, sharp)
+        return _of_complex(defined, a, bits, sharp)
     function, argument = function_of(term)
-    inner = _of_complex(argument, a, sharp)
+    inner = _of_complex(argument, a, bits, sharp)
     for cut in function.cuts:
-        w = _of_complex(cut, inner)
+        w = _of_complex(cut, inner, bits)
         distance_from_cut(w, least_modulus(w)[0])
     if not (sharp and inner.radius):
-        return ellipse.applied(function, inner, _bits(inner))
-    slope = _of_complex(function.derivative, inner, sharp=False)
+        return ellipse.applied(function, inner, bits)
+    slope = _of_complex(function.derivative, inner, bits, sharp=False)
     passed = inner.radius * (arithmetic.norm_up(slope.series) + slope.radius)
-    centre = ellipse.applied(function, inner._replace(radius=ZERO), _bits(inner))
+    centre = ellipse.applied(function, inner._replace(radius=ZERO), bits)
     return arithmetic.trimmed(centre._replace(radius=centre.radius + passed))

@@ -1,0 +1,164 @@
+"""The zeros of a model, from its enclosures alone."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gmpy2 import mpq
+
+from ... import progress
+from ...enclosure.values.bisection import as_real
+from ...enclosure.values.zeros import Place, exact_zeros, to_monomials, zero_places
+from ...errors import InputError, ProofError
+from ...series.balls import to_real_ball
+from ...series.chebyshev import Series
+from ...series.scalars import ONE, ZERO, Bound, bits_for
+from ...terms.values.constants import simplest_within
+from ..claim import Claim, Ray, is_infinite
+from ..text import place_text, segment_text
+from .balls import check_real
+from .ranges import EXACT_PRECISION, enclosure_box
+
+#: The most undecided places that an error lists.
+_LISTED = 4
+
+
+def places_of(series: Series, radius: Bound, bits: int) -> list[Place]:
+    """
+    Return sorted disjoint places for all zeros of a function within ``radius`` of a real series.
+
+    Those of an exact one are ``2^-bits`` wide or less, and are points at simple rational zeros.
+    """
+    series = as_real(series)
+    if series.degree() < 1:
+        return [] if abs(series.value(0)) > radius else [Place(-ONE, ONE, False)]
+    if radius:
+        return zero_places(series, radius)
+    if series.degree() == 1:
+        t = mpq(-series.nums[0], series.nums[1])
+        return [Place(t, t, True)] if abs(t) <= 1 else []
+    places = exact_zeros(to_monomials(series), max(bits + 32, EXACT_PRECISION))
+    for k, (start, end, _) in enumerate(places):
+        t = simplest_within((start + end) / 2, (end - start) / 2)
+        if start <= t <= end and not series.value(t):
+            places[k] = Place(t, t, True)
+    return places
+
+
+def roots(claim: Claim, proof: bool) -> list[Any]:
+    """Return sorted disjoint balls for the zeros outside the jumps, or without proof for all."""
+    if not claim.segment.is_real():
+        raise InputError(
+            f"roots() needs a real interval, not the complex segment {segment_text(claim.segment)}"
+        )
+    check_real(claim, "roots")
+    places = _places(claim)
+    if not proof:
+        boxes = ((jump, enclosure_box(jump.values)) for jump in claim.jumps)
+        places += [Place(j.start, j.end, False) for j, box in boxes if abs(box.centre) <= box.sides]
+        places = [Place(group[0].start, _end(group), False) for group in _groups(places)]
+    if any(is_infinite(x) for place in places for x in place[:2]):
+        raise ProofError(
+            "the function is within its error bound of zero all the way to infinity, so its zeros "
+            "cannot be listed. Restrict the model to a finite interval"
+        )
+    if proof and (doubtful := [place for place in places if not place.proved]):
+        raise ProofError(_undecided(doubtful, claim))
+    ends = [x for place in places for x in place[:2]]
+    # The precision resolves the narrowest ball and the narrowest gap.
+    reach = max(abs(x) for x in (*ends, *claim.breaks) if not is_infinite(x)) or ONE
+    finest = min((y - x for x, y in zip(ends, ends[1:]) if x != y), default=reach)
+    precision = max(bits_for(finest / reach) + 24, claim.bits + 24, 53)
+    if not claim.upper or any(start == end for start, end, _ in places):
+        precision = max(precision, EXACT_PRECISION + 24)
+    return [to_real_ball((x + y) / 2, precision, (y - x) / 2) for x, y, _ in places]
+
+
+def _places(claim: Claim) -> list[Place]:
+    """
+    Return the places of all parts, in the variable, joined where they meet across breakpoints.
+
+    The function is continuous across a breakpoint that is no jump, so a place there is proved by
+    the signs at its two ends, whichever parts they are in. One that is inside a jump is left out.
+    """
+    found, flat = [], set()
+    for k, part in enumerate(claim.parts):
+        progress.report("isolating zeros", k / len(claim.parts))
+        (series, radius, _), segment = part.enclosure(), part.segment
+        for start, end, proved in places_of(series, radius, claim.bits):
+            if isinstance(segment, Ray):
+                span = segment.start, segment.end
+            else:
+                span = segment.from_unit(start), segment.from_unit(end)
+            jumps = [ends for ends, _ in claim.jumps_on(*span)]
+            if not any(a <= span[0] and span[1] <= b for a, b in jumps):
+                found.append(Place(*span, proved and not (jumps or claim.broken)))
+                if not (series or radius):
+                    flat.add(found[-1])
+    places = []
+    for group in _groups(found):
+        start, end = group[0].start, _end(group)
+        proved = any(place.proved for place in group)
+        if not (proved or claim.broken or any(claim.jumps_on(start, end))):
+            proved = _sign(claim, start) * _sign(claim, end) < 0
+        places.append(Place(start, end, proved and flat.isdisjoint(group)))
+    return places
+
+
+def _end(group: list[Place]) -> Any:
+    return max(place.end for place in group)
+
+
+def _groups(places: list[Place]) -> list[list[Place]]:
+    """Sort places, and put together those that meet, or whose balls might."""
+    groups: list[list[Place]] = []
+    first = last = ZERO
+    for place in sorted(places):
+        if groups:
+            widths = (b - a for a, b in ((first, last), place[:2]))
+            margin = max((width / 2**24 for width in widths if width < float("inf")), default=0)
+        if groups and place.start - last <= margin:
+            groups[-1].append(place)
+            last = max(last, place.end)
+        else:
+            groups.append([place])
+            first, last = place[:2]
+    return groups
+
+
+def _sign(claim: Claim, x: Any) -> int:
+    """Return the sign at a point outside the jumps if a part proves it, and else 0."""
+    last = claim.parts_on(x, x)[0]
+    for k in range(last - (last > 0 and x == claim.breaks[last]), last + 1):
+        series, radius, _ = claim.parts[k].enclosure()
+        value = series.value(claim.parameters(k, x, x)[0]).real
+        if abs(value) > radius:
+            return 1 if value > 0 else -1
+    return 0
+
+
+def _undecided(places: list[Place], claim: Claim) -> str:
+    def near(x: Bound) -> str:
+        segment = claim.parts[k := claim.parts_on(x, x)[0]].segment
+        return place_text(segment, claim.variable, claim.parameters(k, x, x)[0])
+
+    def where(place: Place) -> str:
+        start, end, _ = place
+        longest = max(claim.breaks[k + 1] - claim.breaks[k] for k in claim.parts_on(start, end))
+        if 2000 * (end - start) > longest:
+            return f"between {near(start)} and {near(end)}"
+        for x in {start, end} & {claim.segment.start, claim.segment.end}:
+            return f"at the end {near(x)}"
+        return "near " + near((start + end) / 2)
+
+    listed = ", ".join(map(where, places[:_LISTED]))
+    if len(places) > _LISTED:
+        listed += f" and in {len(places) - _LISTED} more places"
+    cause = "no change of sign is proved, as at a double zero or a zero at an end"
+    if claim.broken or any(any(claim.jumps_on(*place[:2])) for place in places):
+        cause = "it may jump over zero, or only come close to it"
+    return (
+        f"cannot decide whether there is a zero {listed}: the function is within its error bound "
+        f"of zero there, and {cause}. Use a smaller eps or another interval, or pass proof=False "
+        "to get these enclosures too"
+    )
