@@ -8,6 +8,7 @@ from typing import Callable
 
 from ...enclosure.arithmetic import exact
 from ...enclosure.enclosure import Enclosure
+from ...enclosure.functions.poles import zero_on_segment
 from ...enclosure.values.domains import DomainError, distance_from_cut, least_modulus
 from ...enclosure.values.zeros import Place, zero_places
 from ...errors import InputError, SingularityError
@@ -16,7 +17,7 @@ from ...series.chebyshev import Series
 from ...series.division import divide
 from ...series.scalars import Bound, abs_up, gaussian
 from ...series.segment import Segment
-from ...series.substitution import line
+from ...series.substitution import height, line
 from ...terms import terms
 from ...terms.algebra.identities import normal
 from ...terms.algebra.rewriting import SAMPLES, divides, fraction_of, is_rational, value_at
@@ -124,7 +125,8 @@ class Domain:
             return self._signs[term]
         for a in self._witnesses(term):
             try:
-                least_modulus(a)
+                if not _is_steep_without_zero(a, self.segment):
+                    least_modulus(a)
             except DomainError as error:
                 place = error.place
                 near = min(places(a), key=lambda p: abs(p.start - place), default=None)
@@ -193,6 +195,13 @@ class Domain:
             yield terms.mul(simplest(x / pi, radius / 2), terms.PI)
             root = terms.power(simplest(x * x, 2 * radius * (abs_up(x) + radius)), terms.HALF)
             yield from (root, terms.negate(root))
+
+
+def _is_steep_without_zero(a: Enclosure, segment: Segment) -> bool:
+    """Decide exactly for a short polynomial with long coefficients, which bisection finds slow."""
+    p = a.series
+    is_steep = not a.radius and 0 < p.degree() <= 24 and height(p) > 64
+    return is_steep and zero_on_segment(p.monomials(), segment) is None
 
 
 def _log_size(a: Enclosure) -> int:
