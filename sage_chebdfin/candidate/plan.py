@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Callable
 
 from ..recurrence.decay import Decay
@@ -17,11 +18,17 @@ class Plan:
 
     The candidate must be accurate to ``need(curve)`` bits of its size, and a proof at degree ``N``
     loses ``loss(N)`` more. The slowest solution of the recurrence is the worst case, but the
-    function may well follow a faster one: when that would be much cheaper, it is tried first.
+    function may well follow a faster one: when that would be much cheaper, it is tried first,
+    unless it needs a degree above ``stake``.
     """
 
     def __init__(
-        self, decay: Decay, need: Callable[[int], float], loss: Callable[[int], int], least: int
+        self,
+        decay: Decay,
+        need: Callable[[int], float],
+        loss: Callable[[int], int],
+        least: int,
+        stake: float = math.inf,
     ) -> None:
         self.decay = decay
         self.least = least
@@ -33,7 +40,7 @@ class Plan:
         self.worst_degree = self.degree
         if decay.count > 1 and self.degree > 128:
             degree, bits = self._estimate(decay.count - 1)
-            if self.degree > 4 * degree + 64:
+            if self.degree > 4 * degree + 64 and degree <= stake:
                 self.curve, self.degree, self.bits = decay.count - 1, degree, bits
         #: What the estimates predicted, for the curve that the function turned out to follow.
         self.expected = (self.degree, self.bits)

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
+from sage.all import pari
 
 from .monomials import Polynomial
+from .scalars import Scalar, gaussian, power_of_two
 
 _RANGE = 400
 
@@ -30,3 +33,18 @@ def polynomial_roots(rows: Any) -> Any:
         first = -rows[:, -2::-1] / rows[:, -1:]
         companion[:, 0] = np.where(np.isfinite(first), first, 2.0**_RANGE)
         return np.linalg.eigvals(companion)
+
+
+def clustered_roots(p: Polynomial, bits: int) -> list[Scalar]:
+    """Return the roots of a polynomial to ``bits`` bits of their size, however close together."""
+    exact = pari.Polrev([pari(int(a.real)) + pari(int(a.imag)) * pari("I") for a in p])
+    roots = exact.polroots(precision=bits) if len(p) > 1 else []
+    return [gaussian(_rational(z.real()), _rational(z.imag())) for z in roots]
+
+
+def _rational(x: Any) -> Scalar:
+    """Return the value of one of PARI's real numbers."""
+    if not x:
+        return mpq(0)
+    shift = int(x.bitprecision()) - int(x.exponent())
+    return int(x.shiftmul(shift).truncate(estimate=True)[0]) * power_of_two(-shift)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
 from typing import Callable, NamedTuple
 
 from .. import limits
 from ..candidate.miller import Miller
 from ..candidate.plan import Plan
 from ..enclosure.goal import NEGLIGIBLE, Goal
-from ..errors import AccuracyError, ProofError
+from ..errors import AccuracyError, LimitError, ProofError
 from ..problem.sides import Sides
 from ..proof.boundary import Basis, Shadow
 from ..proof.residual import Jet
@@ -17,7 +18,7 @@ from ..recurrence.paszkowski import paszkowski
 from ..series.chebyshev import Series
 from ..series.scalars import ONE, Bound, log2_up
 from .setting import Setting
-from .strategy import ADVICE, Strategy
+from .strategy import ADVICE, STAKE, Strategy, wanted_bits
 
 logger = logging.getLogger(__name__)
 
@@ -57,6 +58,40 @@ class Refiner:
         They satisfy ``measure``, unless balls in the data or ``goal.patience()`` stop the search.
         """
         scale = self.strategy.data_scale()
+        try:
+            return self._planned(goal, derivative, measure, scale)
+        except LimitError:
+            if self.strategy.decay is not None and self.strategy.decay.is_clustered:
+                with suppress(LimitError):
+                    if found := self._probed(goal, derivative, measure, scale):
+                        return found
+            raise
+
+    def _probed(self, goal: Goal, derivative: int, measure: Measure, scale: int) -> Shadow | None:
+        """
+        Try short candidates, for as long as their errors fall fast enough to meet the goal.
+
+        The singularities of a cluster may cancel almost wholly, as in ``x^9 / (x^4 + 1e-60)``.
+        """
+        degree, bits = 32 + (goal.degree or 0), max(wanted_bits(goal, scale), 64)
+        previous = None
+        while degree <= STAKE:
+            plan = self.strategy.smooth_plan(degree, bits)
+            limits.check_series(plan.degree, plan.bits, ADVICE, self.equation.order + 4)
+            result = self._attempt(plan, scale, derivative + 1)
+            if isinstance(result, _Miss):
+                return None
+            radius, tolerance = measure(result)
+            if radius <= tolerance:
+                return result
+            missing = log2_up(radius / tolerance) if tolerance else bits
+            steps = (STAKE // degree).bit_length() // 2
+            if previous is not None and missing > (previous - missing) * steps:
+                return None
+            degree, bits, previous = 4 * degree, bits + min(missing, 1024), missing
+        return None
+
+    def _planned(self, goal: Goal, derivative: int, measure: Measure, scale: int) -> Shadow:
         plan = self.strategy.first_plan(goal, derivative, scale)
         previous = None
         while True:
@@ -82,6 +117,15 @@ class Refiner:
             # Without eps, a tolerance below the rounding errors says nothing of the true one.
             noise = goal.eps is None and self._is_noise(plan, tolerance, result, derivative)
             plan.retry(result.jet[0], None if noise else log2_up(radius / tolerance))
+
+    def smooth(self, bits: int, count: int) -> Shadow:
+        """Return one short candidate for initial values, with whatever bounds it can be given."""
+        result = self._attempt(
+            self.strategy.smooth_plan(bits, bits), self.strategy.data_scale(), count
+        )
+        if isinstance(result, _Miss):
+            raise ValueError("the sides are not initial values")
+        return result
 
     def _is_noise(self, plan: Plan, tolerance: Bound, result: Shadow, derivative: int) -> bool:
         """Return whether the error that sets the tolerance is below the candidate's rounding."""

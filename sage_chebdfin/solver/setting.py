@@ -62,6 +62,10 @@ class Setting:
             self.problem._replace(segment=segment), next(iter(self.forcing), None), place
         )
 
+    def multiplicity(self) -> int:
+        """Return the number of zeros of the leading coefficient on the segment."""
+        return sum(point.multiplicity for point in self.points)
+
     def name(self, t: Scalar, digits: bool = False) -> str:
         """Return ``x = ...`` for a parameter, exactly or to a few digits."""
         x = self.problem.segment.from_unit(t)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from typing import Callable
+
 from .. import limits
 from ..candidate.anchor import calmest_anchor
 from ..candidate.plan import Plan
 from ..enclosure.goal import DEFAULT_ACCURACY, NEGLIGIBLE, Goal
+from ..errors import LimitError
 from ..problem.sides import Sides
 from ..proof.residual import ResidualProof
 from ..proof.singular.contour import Contour
@@ -14,6 +18,19 @@ from ..series.scalars import ZERO, abs_up, log2_down, log2_up
 from .setting import Setting
 
 ADVICE = "Ask for less accuracy or a lower degree, or split the interval"
+
+#: About the degree of a candidate that takes a few seconds.
+STAKE = 100_000
+
+#: The most bits of growth that a stiff equation may have if it is to be solved at a low degree.
+_STIFF_GROWTH = 4096
+
+
+def wanted_bits(goal: Goal, scale: int) -> int:
+    """Return the relative accuracy that a solution of size ``2^scale`` needs, but for a degree."""
+    if goal.eps is not None:
+        return scale + 4 - log2_down(goal.eps * NEGLIGIBLE)
+    return 8 - log2_down(DEFAULT_ACCURACY * NEGLIGIBLE)
 
 
 class Strategy:
@@ -28,6 +45,10 @@ class Strategy:
         self._proof: ResidualProof | None = None
         self._proof_degree = 0
         self._sharpened = False
+        self._least = 2 * self.recurrence.half_order + self.equation.order
+        self._least += len(self.equation.rhs) + 2
+        #: The estimates of the last first plan.
+        self.decay: Decay | None = None
 
     def data_scale(self) -> int:
         """Guess the logarithm of the size of the solution from that of the data."""
@@ -44,15 +65,12 @@ class Strategy:
 
     def first_plan(self, goal: Goal, derivative: int, scale: int) -> Plan:
         """Plan a candidate for a solution of size ``2^scale``, or refuse an absurd request."""
-        order, half = self.equation.order, self.recurrence.half_order
-        skipped = sum(point.multiplicity for point in self.points)
-        if goal.eps is not None:
-            wanted = scale + 4 - log2_down(goal.eps * NEGLIGIBLE)
-        else:
-            wanted = 8 - log2_down(DEFAULT_ACCURACY * NEGLIGIBLE)
+        wanted = wanted_bits(goal, scale)
         limits.check("precision", wanted, ADVICE)
-        decay = Decay(self.recurrence, skipped, 2 * (goal.degree or wanted // 4) + 60)
-        least = 2 * half + order + len(self.equation.rhs) + 2
+        self.decay = decay = Decay(
+            self.recurrence, self.setting.multiplicity(), 2 * (goal.degree or wanted // 4) + 60
+        )
+        least = self._least
 
         def need(curve: int) -> float:
             if goal.degree is None or not decay.count:
@@ -66,13 +84,41 @@ class Strategy:
         fastest = max(decay.count - 1, 0)
         rough = least + (int(decay.index(fastest, need(fastest) + 16)) if decay.count else 0)
         limits.check_series(rough, int(need(fastest)), ADVICE, 1)
+        stake = self._stake(decay, need)
+        if rough > stake:
+            limits.check("degree", decay.index(0, need(0)), ADVICE)
         proof = self.proof(rough)
-        plan = None if proof.growth.bits() > 400 else Plan(decay, need, self.loss, least)
+        plan = None if proof.growth.bits() > 400 else Plan(decay, need, self.loss, least, stake)
         if not self._sharpened and (plan is None or self._worth_sharpening(plan, proof)):
             self._proof = self._sharpen(proof, rough if plan is None else plan.worst_degree)
             self._sharpened, plan = True, None
         limits.check("precision", self.proof(rough).growth.bits(), ADVICE)
-        return plan or Plan(decay, need, self.loss, least)
+        return plan or Plan(decay, need, self.loss, least, stake)
+
+    def _stake(self, decay: Decay, need: Callable[[int], float]) -> float:
+        """
+        Return the largest degree to try in the hope that the solution is smoother than most.
+
+        If most solutions are past the limit, so is any but a short one, as a rule.
+        """
+        limit = max(limits.current().degree, STAKE)
+        return STAKE if decay.count > 1 and decay.index(0, need(0)) > limit else math.inf
+
+    def smooth_plan(self, degree: int, bits: int) -> Plan:
+        """Plan a candidate of about this degree, as if the equation had no rough solutions."""
+        if not self._sharpened:
+            self._proof, self._sharpened = self._sharpen(self.proof(degree), 0), True
+        if self.proof(degree).growth.bits() > _STIFF_GROWTH:
+            raise LimitError(
+                "the equation is too stiff for its fast solutions to be proved to decay. Take a "
+                "shorter interval"
+            )
+        return Plan(
+            Decay(self.recurrence, self.recurrence.half_order),
+            lambda _: bits,
+            self.loss,
+            self._least + degree,
+        )
 
     def _worth_sharpening(self, plan: Plan, proof: ResidualProof) -> bool:
         """Return whether the growth bound costs more terms than a sharper one would cost time."""

@@ -8,14 +8,18 @@ exact and ``accuracy`` is zero, a result that is not a polynomial gets the relat
 
 from __future__ import annotations
 
+import cmath
+import math
 from operator import truediv
 from typing import Any, Callable
 
 from gmpy2 import exp, log, mpfr, mpq, sqrt
 
 from ... import limits
+from ...series import monomials
 from ...series.balls import from_ball, to_complex_ball, to_real_ball
 from ...series.chebyshev import Series
+from ...series.floats import clustered_roots
 from ...series.norms import mean_square_norm
 from ...series.scalars import (
     ONE,
@@ -23,6 +27,7 @@ from ...series.scalars import (
     Bound,
     abs_up,
     bits_for,
+    fixed_point,
     log2_up,
     power_of_two,
     ratio,
@@ -36,6 +41,9 @@ from ..values.domains import distance_from_cut, least_modulus
 from .interpolation import ADVICE, interpolants
 
 DEFAULT_ACCURACY = power_of_two(-128)
+
+#: The terms of the Taylor polynomial that locates a zero.
+_TAYLOR_TERMS = 24
 
 
 def quotient(a: Enclosure, b: Enclosure, accuracy: Bound = ZERO) -> Enclosure:
@@ -60,7 +68,11 @@ def quotient(a: Enclosure, b: Enclosure, accuracy: Bound = ZERO) -> Enclosure:
     _check_degree(d, place, least, size / spare)
     tolerance = round_down(spare * least / (16 * largest))
     sensitivity = p.sum_norm() * largest / least**2
-    candidates = interpolants(truediv, [p, d], lambda _: tolerance, sensitivity)
+
+    def check(goal: Bound) -> None:
+        _check_zero(d, place, least, _modulus(p, place, size * least) / (2 * least * goal))
+
+    candidates = interpolants(truediv, [p, d], lambda _: tolerance, sensitivity, check)
     while True:
         q = next(candidates)
         error = (p - d * q).sum_norm() / least
@@ -108,8 +120,12 @@ def rational_power(a: Enclosure, exponent: Any, accuracy: Bound = ZERO) -> Enclo
     sensitivity = size * (1 + abs(e)) * p.sum_norm() / min(least, margin)
     bits = max(bits_for(spare / (size * (1 + abs(e)) * span)), 0) + 64
     start = to_complex_ball(p.value(1), bits) ** to_complex_ball(e, bits)
+
+    def check(goal: Bound) -> None:
+        _check_zero(p, place, least, 1 / (bound(-e) * goal) if e > 0 else size / goal)
+
     candidates = interpolants(
-        _root(e), [p], lambda n: round_down(spare / (weight * n * n)), sensitivity
+        _root(e), [p], lambda n: round_down(spare / (weight * n * n)), sensitivity, check
     )
     while True:
         q = next(candidates)
@@ -165,3 +181,21 @@ def _check_degree(series: Series, place: Bound, least: Bound, gain: Bound) -> No
     if rate > 1:
         degree = max(log2_up(gain), 0) * rate * sqrt_up(1 - place**2 + 1 / rate) / 4
         limits.check("degree", degree, ADVICE)
+
+
+def _check_zero(series: Series, place: Bound, least: Bound, gain: Bound) -> None:
+    """
+    Refuse if terms must fall by ``gain``, and a zero of ``series`` near ``place`` is too near.
+
+    This is slower and sharper than :func:`_check_degree`, and also sees past a flat minimum. The
+    zero is one of a Taylor polynomial. At ``cosh(w)``, it lets terms fall by ``exp(-w)`` each.
+    """
+    taylor, bits = [], bits_for(least) + 64
+    for k in range(1, min(len(series.nums), _TAYLOR_TERMS) + 1):
+        taylor.append(fixed_point(series.value_near(place, bits)[0], bits))
+        series = series.derivative().scaled(mpq(1, k))
+    steps = (z for z in clustered_roots(monomials.trimmed(taylor), 64) if abs_up(z) < 2)
+    rate = min((cmath.acosh(complex(place + z)).real for z in steps), default=math.inf)
+    # A branch point also divides the terms by a power of the index.
+    bits = log2_up(gain) - 24 if gain else 0
+    limits.check("degree", bits * math.log(2) / max(rate, 1e-8), ADVICE)

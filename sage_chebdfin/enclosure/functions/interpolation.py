@@ -24,6 +24,9 @@ from ..arithmetic import shortened
 
 ADVICE = "Ask for less accuracy, or keep further from the zeros of the function"
 
+#: An interpolant of this many terms costs little.
+_SHORT = 512
+
 #: Tables of up to this many bits in all are kept between calls.
 _CACHED_BITS = 1 << 18
 
@@ -110,13 +113,15 @@ def interpolants(
     operands: list[Series],
     tolerance: Callable[[int], Bound],
     sensitivity: Bound,
+    check: Callable[[Bound], None] | None = None,
 ) -> Iterator[Series]:
     """
     Yield ever longer series that seem to be close to ``function`` of the operands' values.
 
     ``tolerance(M)`` is the error wanted at degree ``M``. Relative errors ``e`` in the operands
     should change the function by at most ``sensitivity * e``. ``function`` takes gmpy2 numbers, and
-    is real for real ones. The sequence ends with an error, at the limits.
+    is real for real ones. The sequence ends with an error, at the limits. If a short series
+    does not do, ``check`` is given the error wanted, and may refuse it at once.
     """
     real = all(series.is_real() for series in operands)
     size = 1 << max(max(series.degree() for series in operands).bit_length(), 4)
@@ -136,4 +141,7 @@ def interpolants(
         series = Series.from_fixed_point(nums, point)
         if series.tail(size - 1 - size // 8).sum_norm() <= goal:
             yield shortened(series, goal)[0]
+        if check is not None and size >= _SHORT:
+            check(goal)
+            check = None
         size *= 2
