@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, Callable
 
 from ..enclosure.source import Source
 from ..problem.reading import problem_from_state
+from ..solver.pieces.split import SolutionPiece, SplitSolution
 from ..solver.solution import Solution
 from .forcing import solution_of
 from .rational import RationalSource
@@ -17,8 +19,10 @@ def _solution(state: Any) -> Solution:
     return replace(solution_of(problem_from_state(state[0])), order=state[1])
 
 
-_KINDS: dict[str, Callable[[Any], Source]] = {
+_KINDS: dict[str, Callable[[Any], Any]] = {
     Solution.kind: _solution,
+    SplitSolution.kind: partial(SplitSolution.from_state, revive=_solution),
+    SolutionPiece.kind: partial(SolutionPiece.from_state, revive=_solution),
     ExpressionSource.kind: ExpressionSource.from_state,
     RationalSource.kind: RationalSource.from_state,
 }

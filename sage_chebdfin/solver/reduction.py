@@ -113,7 +113,7 @@ def reduce(setting: Setting, start: SingularStart | None) -> Refiner:
         return _from_singular_point(setting, start, known)
     if not isinstance(point, Constant):
         if point in segment:
-            return _from_ordinary_point(setting, point, fixed_values(values))
+            return from_ordinary_point(setting, point, fixed_values(values))
         return _from_outside(setting, point, segment.to_unit(point))
     if not is_on_line(point, segment):
         return _from_complex_constant(setting, problem.initial)
@@ -124,9 +124,10 @@ def reduce(setting: Setting, start: SingularStart | None) -> Refiner:
     return _under_conditions(setting, problem.initial.conditions())
 
 
-def _from_ordinary_point(
+def from_ordinary_point(
     setting: Setting, point: Scalar, values: Values, exempt: SingularPoint | None = None
 ) -> Refiner:
+    """Return the refiner for these derivatives at an ordinary point of the segment."""
     segment = setting.problem.segment
     anchor = segment.to_unit(point)
     require_apparent(setting, anchor, exempt)
@@ -142,7 +143,7 @@ def _from_singular_point(setting: Setting, start: SingularStart, point: Singular
     origin = point.near(step / 8)
     anchor = origin - step if origin > 0 else origin + step
     values = series_values(series, anchor, segment.half, setting.is_real())
-    return _from_ordinary_point(setting, segment.from_unit(anchor), values, point)
+    return from_ordinary_point(setting, segment.from_unit(anchor), values, point)
 
 
 def _from_complex_constant(setting: Setting, initial: InitialValues) -> Refiner:
@@ -161,16 +162,16 @@ def _from_complex_constant(setting: Setting, initial: InitialValues) -> Refiner:
         )
     values = series_values(series, point, ONE, False)
     if point in segment:
-        return _from_ordinary_point(setting, point, values)
-    target = _landing(setting, segment.to_unit(point))
-    path = _path(setting, Segment(point, target))
-    return _continued(setting, _from_ordinary_point(path, point, values), target)
+        return from_ordinary_point(setting, point, values)
+    target = landing(setting, segment.to_unit(point))
+    path = path_setting(setting, Segment(point, target))
+    return _continued(setting, from_ordinary_point(path, point, values), target)
 
 
 def _from_outside(setting: Setting, origin: Scalar, parameter: Scalar) -> Refiner:
     """Continue the solution from ``origin`` straight to the nearest point of the segment."""
-    target = _landing(setting, parameter)
-    path = _path(setting, Segment(origin, target))
+    target = landing(setting, parameter)
+    path = path_setting(setting, Segment(origin, target))
     return _continued(setting, reduce(path, singular_start(path)), target)
 
 
@@ -187,7 +188,7 @@ def _under_conditions(setting: Setting, conditions: Sequence[Condition]) -> Refi
     if wider != segment:
         path = setting.along(wider, "between the conditions")
         inner = _with_conditions_inside(path, conditions)
-        return _continued(setting, inner, _landing(setting, ZERO))
+        return _continued(setting, inner, landing(setting, ZERO))
     return _with_conditions_inside(setting, conditions)
 
 
@@ -199,12 +200,13 @@ def _with_conditions_inside(setting: Setting, conditions: Sequence[Condition]) -
     return Refiner(setting, ConditionSides(conditions, segment))
 
 
-def _path(setting: Setting, segment: Segment) -> Setting:
+def path_setting(setting: Setting, segment: Segment) -> Setting:
+    """Return the problem on a path that leads to its own segment."""
     place = f"on the path from {setting.problem.variable} = {segment.start} to the interval"
     return setting.along(segment, place)
 
 
-def _landing(setting: Setting, parameter: Scalar) -> Scalar:
+def landing(setting: Setting, parameter: Scalar) -> Scalar:
     """Return the point of the segment nearest a parameter, moved inward if it is singular."""
     nearest = t = max(-ONE, min(ONE, parameter.real))
     step = mpq(-1 if nearest > 0 else 1, 64)
@@ -230,4 +232,4 @@ def _continued(setting: Setting, inner: Refiner, target: Scalar) -> Refiner:
         discs = [best[0].jet.read(Reading(path.half**-k, t, k)) for k in range(order)]
         return [(z, e + best[0].errors[k] / size**k) for k, (z, e) in enumerate(discs)]
 
-    return _from_ordinary_point(setting, target, values)
+    return from_ordinary_point(setting, target, values)

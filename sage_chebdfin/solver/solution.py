@@ -31,7 +31,7 @@ from .setting import Setting
 _SHORT_POLYNOMIAL = 100
 
 
-class _Solver:
+class Solver:
     """The work on one problem that is kept from one goal to the next."""
 
     def __init__(self, problem: Problem, forcing: Source | None) -> None:
@@ -94,7 +94,7 @@ class Solution(Source):
 
     def enclose(self, goal: Goal) -> Enclosure:
         limits.check("degree", goal.degree or 0, "Ask for a lower degree, or give eps instead")
-        solver = self._solver
+        solver = self.solver
         polynomial = solver.polynomial((goal.degree or 0) + self.order)
         if polynomial is not None:
             series, radius = polynomial.enclose(goal, self.order, self.segment.half)
@@ -102,13 +102,17 @@ class Solution(Source):
             series, radius = self._superposed(goal, *parts)
         else:
             series, radius = self._refined(goal)
-        if solver.start is not None and radius:
-            solver.start.check_agreement(-log2_down(radius))
-        if self.check is not None:
-            self.check(-log2_down(radius or goal.eps or ONE))
+        self.check_values(radius, goal)
         goal.check_balls(series, radius, self.balls())
         real = solver.setting.is_real()
         return Enclosure(series.real_part() if real else series, radius, real)
+
+    def check_values(self, radius: Bound, goal: Goal) -> None:
+        """Raise if extra initial values disagree, as far as a result of this radius could tell."""
+        if self.solver.start is not None and radius:
+            self.solver.start.check_agreement(-log2_down(radius))
+        if self.check is not None:
+            self.check(-log2_down(radius or goal.eps or ONE))
 
     def _refined(self, goal: Goal) -> tuple[Series, Bound]:
         order, half = self.order, self.segment.half
@@ -123,7 +127,7 @@ class Solution(Source):
             series, radius = scaled(shadow)
             return radius, goal.tolerance(series)
 
-        return scaled(self._solver.refiner.refine(goal, order, measure))
+        return scaled(self.solver.refiner.refine(goal, order, measure))
 
     def _superposed(
         self, goal: Goal, centre: Problem, units: list[tuple[Bound, Problem]]
@@ -136,11 +140,11 @@ class Solution(Source):
         return series, round_up(radius)
 
     @cached_property
-    def _solver(self) -> _Solver:
-        return _Solver(self.problem, self.forcing)
+    def solver(self) -> Solver:
+        return Solver(self.problem, self.forcing)
 
     def balls(self) -> list[str]:
-        return self._solver.setting.balls
+        return self.solver.setting.balls
 
     def derivative(self) -> Solution:
         return replace(self, order=self.order + 1)
@@ -154,8 +158,8 @@ class Solution(Source):
 
     def predicted_decay(self, indices: list[int]) -> list[float] | None:
         """Return ``log2`` of the size of the slowest convergent solution, up to a constant."""
-        setting = self._solver.setting
-        decay = Decay(setting.recurrence, sum(point.multiplicity for point in setting.points))
+        setting = self.solver.setting
+        decay = Decay(setting.recurrence, setting.multiplicity())
         return [-decay.bits(0, n) for n in indices] if decay.count else None
 
     def state(self) -> Any:
