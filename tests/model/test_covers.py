@@ -38,6 +38,11 @@ def test_few_pieces_for_a_square(degree, fewest):
     assert all(holds(f(t), t**2, 0.00201) for t in f.breakpoints())
 
 
+def test_a_high_cap_is_used_up():
+    f = branches((0, 1000), "cos(x)", eps=mpq(1, 10**12), degree=200)
+    assert len(f.pieces()) == 4 and f.degree() <= 200 and holds(f(777), R(777).cos(), 1e-12)
+
+
 def test_a_cap_with_the_default_accuracy():
     f = branches((-1, 0, 1), "-x", "sin(9*x)", eps=None, degree=12)
     assert f.degree() == 12 and 1e-18 < f.error_bound() < 1.2e-16

@@ -153,6 +153,8 @@ def _longest(
             if best is not None and length <= (best[0] - start) * mpq(33, 32):
                 return best
             continue
+        # The excess says nothing once the terms past the degree are lost in the tolerance.
+        factor = max(factor, min((degree + 1) / (part.degree() + 2), 4))
         best = end, part, error, length * mpq(factor)
         if end == 1 or factor < 1.04 or (too_long is not None and too_long < length * mpq(9, 8)):
             return best

@@ -164,7 +164,10 @@ def _sampled(
         if (start, end) != (-1, 1) and series.degree() > 0:
             accuracy = a.upper or series.sum_norm() * power_of_two(-400)
             series = restricted(Enclosure(series, accuracy / 1024, False), start, end).series
-        grid, values, unit = _samples(series, int(count * (span[1] - span[0]) / (high - low)) + 1)
+        share = (span[1] - span[0]) / (high - low)
+        grid, values, unit = _samples(series, int(count * share) + 1)
+        if 4 * count * share < 1:
+            grid, values = grid[[0, -1]], values[[0, -1]]
         x0, x1 = (axis.position(axis.segment.to_unit(claim.point(x)).real) for x in span)
         run = _Run((x0 + x1) / 2 + (x1 - x0) / 2 * grid, values, np.full(len(grid), k))
         found.append((run, unit if series else ZERO, any(claim.jumps_on(span[0], span[0]))))
