@@ -54,7 +54,7 @@ def derivative(claim: Claim, order: int) -> Claim:
     source = claim.source
     if source is None:
         raise ProofError(
-            "this model comes from arithmetic on models, and a uniform bound says nothing of "
+            "this model keeps no formula, as after arithmetic, and a uniform bound says nothing of "
             "derivatives. Differentiate the models that approximate() returned and combine the "
             "results, or pass the whole expression to approximate()"
         )

@@ -89,12 +89,10 @@ def sup_norm(claim: Claim) -> Any:
     if claim.real:
         return balls.interval_ball(claim, *map(max, *(balls.supremum(claim, s) for s in (1, -1))))
     centres = [Part.of(p.segment, p.enclosure()._replace(radius=ZERO)) for p in claim.parts]
-    squares = mapped(derived(centres, claim.jumps, claim), _squared_modulus, ("", ""))
-    return _root(claim, balls.extremum(squares, 1)).add_error(_error(claim, ONE))
-
-
-def _error(claim: Claim, factor: Any) -> Any:
-    return balls.interval_ball(claim, *[claim.upper * factor] * 2)
+    exact = Claim(centres, claim.variable, claim.jumps, eps=claim.upper)
+    squares = mapped(exact, _squared_modulus, ("", ""))
+    error = balls.interval_ball(claim, claim.upper, claim.upper)
+    return _root(claim, balls.extremum(squares, 1)).add_error(error)
 
 
 def _root(claim: Claim, square: Any) -> Any:
