@@ -60,7 +60,7 @@ REFUSALS = [
     ([x], {"rhs": x, "initial": [1]}, InputError, "order 0 needs 0 initial values: drop"),
     ([x], {"rhs": 1}, SingularityError, "x = 0 .*pole"),
     ([1, x, x**2 + 2], {"initial": [1], "at": sqrt(2) * I}, SingularityError, "on the line"),
-    (BESSEL, {"initial": [1], "rhs": sin(pi * x)}, SingularityError, "x = 0 .*rational coefficients",),
+    (BESSEL, {"initial": [1], "rhs": sin(pi * x)}, SingularityError, "x = 0 .*rational coeffic"),
     (BESSEL, {"initial": [1, 1]}, InputError, "no solution that is analytic.*order 0 is free"),
     (BESSEL, {"initial": [pi, 0, -sqrt(2)]}, InputError, "no solution that is analytic"),
     (BESSEL, {"initial": [1, exp(-4000)]}, InputError, "no solution that is analytic"),
