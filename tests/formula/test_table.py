@@ -5,12 +5,13 @@ import pytest
 from formulas import check, checked, distances, function, is_real, segment
 
 from sage_chebdfin import InputError, SingularityError, approximate
-from sage_chebdfin.terms.algebra.definitions import _DEFINITIONS
-from sage_chebdfin.terms.algebra.table import _TABLE
+from sage_chebdfin.terms.values.functions import FUNCTIONS
 
 PARAMETERS = ["1/3", "3/4", "2/5"]
 CALLS = [
-    f"{name}({', '.join([*PARAMETERS[: n - 1], 'x'])})" for name, n in (*_TABLE, *_DEFINITIONS)
+    f"{name}({', '.join([*PARAMETERS[: n - 1], 'x'])})"
+    for (name, n), entry in FUNCTIONS.items()
+    if (entry.equation or entry.definition) and name not in ("factorial", "binomial", "beta")
 ]
 CALLS += ["sqrt(x)", "x^(-2/3)", "x^pi", "x^I", "2^x", "(-2)^x", "x^x", "polylog(3, x/2)"]
 CALLS += ["bessel_Y(1, x)", "bessel_K(0, x)", "bessel_J(-3, x)", "bessel_I(-3, x)"]
@@ -156,7 +157,7 @@ def test_series_that_arb_cannot_continue(text, ends):
     "text, cause",
     [
         ("gamma(x + 3)", r"gamma\(x \+ 3\) is not supported"),
-        ("bessel_J(x, 1)", "only the last argument"),
+        ("bessel_J(x, 1)", "not supported"),
         ("hypergeometric([1, 1], [], x)", "diverges"),
         ("hypergeometric([1], [-2], x)", "divides by zero"),
         ("hypergeometric([-5], [-2], x)", "divides by zero"),

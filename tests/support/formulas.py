@@ -29,7 +29,8 @@ _RENAMED = """
     sinh_integral:shi cosh_integral:chi fresnel_sin:fresnels fresnel_cos:fresnelc elliptic_kc:ellipk
     elliptic_ec:ellipe hypergeometric:hyper hypergeometric_M:hyp1f1 hypergeometric_U:hyperu
     log_integral:li chebyshev_T:chebyt chebyshev_U:chebyu legendre_P:legendre jacobi_P:jacobi
-    gen_laguerre:laguerre gamma:gammainc
+    gen_laguerre:laguerre log_gamma:loggamma hurwitz_zeta:zeta elliptic_f:ellipf elliptic_e:ellipe
+    elliptic_pi:ellippi
 """
 
 NAMES = {
@@ -37,6 +38,17 @@ NAMES = {
     **{"arc" + f[1:]: g for f, g in vars(mpmath).items() if re.fullmatch("a[sct]..h?", f)},
     **{new: getattr(mpmath, old) for new, old in (pair.split(":") for pair in _RENAMED.split())},
     "arctanh": _arctanh,
+    "arctan2": mpmath.atan2,
+    "gamma": lambda *a: mpmath.gammainc(*a) if a[1:] else mpmath.gamma(*a),
+    "psi": lambda *a: mpmath.psi(int(a[0]) if a[1:] else 0, a[-1]),
+    "lambert_w": lambda *a: mpmath.lambertw(a[-1], int(a[0]) if a[1:] else 0),
+    "zetaderiv": lambda n, z: mpmath.zeta(z, 1, int(n)),
+    "harmonic_number": mpmath.harmonic,
+    "legendre_Q": lambda n, z: mpmath.legenq(n, 0, z),
+    "exp2": lambda z: 2**z,
+    "log2": lambda z: mpmath.log(z, 2),
+    "cbrt": lambda z: mpmath.cbrt(z) if mpmath.re(z) > 0 else -mpmath.cbrt(-z),
+    "erfcx": lambda z: mpmath.exp(z * z) * mpmath.erfc(z),
     "arccoth": lambda z: _arctanh(1 / z),
     "airy_ai_prime": lambda z: mpmath.airyai(z, 1),
     "airy_bi_prime": lambda z: mpmath.airybi(z, 1),

@@ -20,7 +20,7 @@ from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra.derivatives import derivative
 from ...terms.algebra.rewriting import at, formula, is_rational, values_somewhere
-from ...terms.algebra.table import Z, function_of
+from ...terms.algebra.table import Z, check_holomorphic, function_of
 from ...terms.printing import quoted
 from ...terms.terms import Term
 from . import ellipse, nodes
@@ -40,7 +40,10 @@ _REAL_PART_OF = {"sin": "-I*exp(I*z)", "cos": "exp(I*z)"}
 
 def call_node(term: Term, domain: Domain, closure: Closure) -> Node:
     """Return the node of a call, or raise an obstacle."""
-    function, argument = function_of(term)
+    check_holomorphic(term)
+    function, argument = function_of(term), term.operands[-1]
+    if function is None:
+        raise InputError(f"{quoted(term)} is not supported. Write it with other functions")
     inner = domain.node(argument)
     on_cut = False
     for cut in function.cuts:

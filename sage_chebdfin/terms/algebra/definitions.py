@@ -1,54 +1,19 @@
-"""Functions that are written in terms of those of :mod:`.table`, with Sage's branches."""
+"""Functions that are written in terms of simpler ones, with Sage's branches."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from gmpy2 import fac, mpq
+from sage.all import ZZ, bernoulli, stirling_number2
 
 from ... import limits
 from ...errors import InputError
 from .. import terms
 from ..printing import quoted
 from ..terms import Term
-from .rewriting import factors, formula, raised, rebuilt
-from .table import is_natural
-
-#: Formulas in the argument ``z`` and the parameters ``a``, ``b``, ``c``.
-_DEFINITIONS = {
-    ("tan", 1): "sin(z)/cos(z)",
-    ("cot", 1): "cos(z)/sin(z)",
-    ("sec", 1): "1/cos(z)",
-    ("csc", 1): "1/sin(z)",
-    ("tanh", 1): "sinh(z)/cosh(z)",
-    ("coth", 1): "cosh(z)/sinh(z)",
-    ("sech", 1): "1/cosh(z)",
-    ("csch", 1): "1/sinh(z)",
-    ("arccot", 1): "arctan(1/z)",
-    ("arcsec", 1): "arccos(1/z)",
-    ("arccsc", 1): "arcsin(1/z)",
-    ("arccoth", 1): "arctanh(1/z)",
-    ("arcsech", 1): "arccosh(1/z)",
-    ("arccsch", 1): "arcsinh(1/z)",
-    ("exp_integral_e1", 1): "exp_integral_e(1, z)",
-    ("log_integral", 1): "Ei(log(z))",
-    ("log_integral_offset", 1): "Ei(log(z)) - Ei(log(2))",
-    ("gamma_inc_lower", 2): "z^a/a*hypergeometric([a], [a + 1], -z)",
-    ("hankel1", 2): "bessel_J(a, z) + I*bessel_Y(a, z)",
-    ("hankel2", 2): "bessel_J(a, z) - I*bessel_Y(a, z)",
-    ("spherical_bessel_J", 2): "sqrt(pi)/2^(a + 1)/gamma(a + 3/2)*z^a"
-    "*hypergeometric([], [a + 3/2], -z^2/4)",
-    ("spherical_bessel_Y", 2): "sqrt(pi/2)/sqrt(z)*bessel_Y(a + 1/2, z)",
-    ("hypergeometric_M", 3): "hypergeometric([a], [b], z)",
-    ("chebyshev_T", 2): "hypergeometric([-a, a], [1/2], (1 - z)/2)",
-    ("chebyshev_U", 2): "(a + 1)*hypergeometric([-a, a + 2], [3/2], (1 - z)/2)",
-    ("legendre_P", 2): "hypergeometric([-a, a + 1], [1], (1 - z)/2)",
-    ("gegenbauer", 3): "binomial(a + 2*b - 1, a)"
-    "*hypergeometric([-a, a + 2*b], [b + 1/2], (1 - z)/2)",
-    ("jacobi_P", 4): "binomial(a + b, a)*hypergeometric([-a, a + b + c + 1], [b + 1], (1 - z)/2)",
-    ("laguerre", 2): "hypergeometric([-a], [1], z)",
-    ("gen_laguerre", 3): "binomial(a + b, a)*hypergeometric([-a], [b + 1], z)",
-}
+from .rewriting import factors, formula, integer_power, is_bracket, raised, rebuilt
+from .table import entry, formulas, is_natural
 
 #: The orthogonal polynomials whose series has a lower parameter that the user chooses.
 _WEIGHTED = ("gegenbauer", "jacobi_P", "gen_laguerre")
@@ -71,12 +36,22 @@ def definition(term: Term) -> Term | None:
     """Return a call or a power in terms of simpler ones, or ``None`` if there is no need."""
     if term.kind == terms.POWER and term.operands[0].variables and term.operands[1].variables:
         return as_exponential(term)
-    if term.kind != terms.CALL or any(a.variables for a in term.operands[:-1]):
+    base, exponent = integer_power(term)
+    if exponent < 0 and base.variables and base.value in ("gamma", "factorial"):
+        base = definition(base) or base
+        if len(base.operands) == 1:
+            return raised(terms.call("rgamma", *base.operands), -exponent)
+    if term.kind != terms.CALL or is_bracket(term):
         return None
-    name, (*parameters, z) = term.value, term.operands
-    text = _DEFINITIONS.get((name, len(term.operands)))
-    if text is not None:
-        parts = factors(formula(text, z=z, **dict(zip("abc", parameters))))
+    name, (*parameters, z), text = term.value, term.operands, entry(term).definition
+    if name == "binomial" and not term.variables:
+        return None
+    if name == "binomial" and is_natural(z):
+        return _binomial(term)
+    if "hypergeometric" in text + name and any(a.variables for a in parameters):
+        return None
+    if text:
+        parts = factors(formulas(text, term)[0])
         if name in _WEIGHTED:
             _check_not_degenerate(term, parts)
         return terms.mul(*map(_binomial, parts))
@@ -95,7 +70,24 @@ def definition(term: Term) -> Term | None:
         ones, twos = terms.group([terms.ONE_TERM] * (n + 1)), terms.group([terms.scalar(2)] * n)
         series = terms.mul(z, terms.call("hypergeometric", ones, twos, z))
         return terms.call("dilog", z) if n == 2 else series
+    if name == "polylog":
+        _check_polynomial(-n)
+        weights = (fac(k) * int(stirling_number2(1 - n, k + 1)) for k in range(1 - n))
+        return _polynomial([0, *weights], formula("z/(1 - z)", z=z))
+    if name == "hurwitz_zeta" and n > 1:
+        return formula("(-1)^n/gamma(n)*psi(n - 1, z)", n=parameters[0], z=z)
+    if name == "hurwitz_zeta" and n < 1:
+        _check_polynomial(m := 1 - n)
+        return _polynomial(
+            [(-ZZ(m).binomial(k) * bernoulli(m - k) / m).__mpq__() for k in range(m + 1)], z
+        )
     return None
+
+
+def _polynomial(coefficients: Sequence[mpq], z: Term) -> Term:
+    return terms.add(
+        *(terms.mul(terms.scalar(c), raised(z, k)) for k, c in enumerate(coefficients))
+    )
 
 
 def as_exponential(power: Term) -> Term:

@@ -7,9 +7,10 @@ from functools import lru_cache
 from ... import progress
 from .. import terms
 from ..terms import Term
+from ..values.functions import split_name
 from .definitions import definition
-from .rewriting import at, bracketed, degree_bound, is_bracket, sorted_product, summands
-from .table import function_of
+from .rewriting import at, bracketed, degree_bound, is_bracket, rebuilt, sorted_product, summands
+from .table import Z, entry, formulas, partial_derivative, varying
 
 
 @lru_cache(maxsize=4096)
@@ -36,8 +37,7 @@ def derivative(term: Term) -> Term:
         return bracketed(derivative(term.operands[0]))
     if (defined := definition(term)) is not None:
         return derivative(defined)
-    outer, inner = _chain(term)
-    return _expanded(outer, bracketed(derivative(inner)))
+    return terms.add(*(_expanded(a, bracketed(derivative(inner))) for a, inner in _chain(term)))
 
 
 def nth_derivative(term: Term, order: int) -> Term:
@@ -51,18 +51,39 @@ def _whole_derivative(factor: Term) -> Term:
     return bracketed(derivative(factor)) if factor.kind == terms.SUM else derivative(factor)
 
 
-def _chain(term: Term) -> tuple[Term, Term]:
-    """Return the derivative of a power or a call with respect to its argument, and the argument."""
+def _chain(term: Term) -> list[tuple[Term, Term]]:
+    """Return the derivative of a power or a call in each argument that varies, and the argument."""
     if term.kind == terms.POWER:
         base, exponent = term.operands
         if exponent.variables:
-            return terms.mul(terms.call("log", base), term), exponent
+            return [(terms.mul(terms.call("log", base), term), exponent)]
         whole = base if exponent.is_integer() else bracketed(base)
-        return terms.mul(exponent, terms.power(whole, terms.add(exponent, terms.MINUS_ONE))), base
+        lower = terms.power(whole, terms.add(exponent, terms.MINUS_ONE))
+        return [(terms.mul(exponent, lower), base)]
     if term.value == "abs":
-        return terms.divide(term, bracketed(term.operands[0])), term.operands[0]
-    function, argument = function_of(term)
-    return at(function.derivative, bracketed(argument)), argument
+        return [(terms.divide(term, bracketed(term.operands[0])), term.operands[0])]
+    return [(partial_derivative(term, k), term.operands[k]) for k in varying(term)]
+
+
+def opened(call: Term, along: bool = False) -> Term | None:
+    """
+    Return a call with its first pole in an elementary term, if the table says how.
+
+    With ``along``, return instead a form that holds along its cut.
+    """
+    name, positions = split_name(call.value)
+    arguments = list(call.operands)
+    if name == "zetaderiv":
+        name, positions = "zeta", [0] * int(arguments.pop(0).value)
+    plain = terms.call(name, *arguments)
+    text = entry(plain).along if along else entry(plain).opened
+    if not (text and positions):
+        return formulas(text, plain)[0] if text else None
+    if len(varying(plain)) > 1 or set(positions) != set(varying(plain)):
+        return None
+    inner, arguments[positions[0]] = arguments[positions[0]], Z
+    [outer] = formulas(text, rebuilt(plain, arguments))
+    return at(nth_derivative(outer, len(positions)), bracketed(inner))
 
 
 def _expanded(a: Term, b: Term) -> Term:

@@ -69,8 +69,11 @@ def normal(term: Term) -> Term:
     """Return a constant term as a sorted sum of sorted products. It must be defined."""
     if not term.operands:
         return term
-    # These two have a value at 0, where their definitions divide by zero.
-    if term.value not in ("arccot", "arccoth") and (defined := definition(term)) is not None:
+    # These have a value at 0, where their definitions divide by zero.
+    if (
+        term.value not in ("arccot", "arccoth", "cbrt")
+        and (defined := definition(term)) is not None
+    ):
         return normal(defined)
     operands = list(map(normal, term.operands))
     if term.kind == terms.SUM:

@@ -1,10 +1,4 @@
-"""
-The functions that an expression may apply to its variable.
-
-A function is either in ``_TABLE``, with its differential equation, or is written in terms of those
-by :mod:`.definitions`. Its values, and so its initial values at an ordinary point and its branches,
-are those of :mod:`~sage_chebdfin.terms.values.functions`.
-"""
+"""The entries of :mod:`~sage_chebdfin.terms.values.functions` as terms, for a given call."""
 
 from __future__ import annotations
 
@@ -22,20 +16,12 @@ from .. import terms
 from ..printing import quoted
 from ..terms import Term
 from ..values.constants import as_number, is_real
-from .rewriting import formula
+from ..values.evaluation import to_ball
+from ..values.functions import Entry, derivative_name, entry_of, split_name
+from .rewriting import at, bracketed, formula, rebuilt
 
 #: The variable of the terms in a :class:`Function`.
 Z = terms.variable("z")
-
-
-class _Row(NamedTuple):
-    """The fields of a :class:`Function` as formulas in ``z`` and the parameters ``a`` and ``b``."""
-
-    derivative: str
-    equation: str
-    cuts: str = ""
-    at_zero: str = ""
-    side: int = 1
 
 
 class Function(NamedTuple):
@@ -61,84 +47,91 @@ class Function(NamedTuple):
     from_zero: bool = False
 
 
-_BESSEL, _MODIFIED = "z^2 - a^2; z; z^2", "-z^2 - a^2; z; z^2"
-_REAL_CUTS, _IMAGINARY_CUTS = "1 - z; 1 + z", "1 + I*z; 1 - I*z"
-
-# fmt: off
-_TABLE: dict[tuple[str, int], _Row] = {
-    ("exp", 1): _Row("exp(z)", "-1; 1"),
-    ("log", 1): _Row("1/z", "0; 1; z", "z"),
-    ("sin", 1): _Row("cos(z)", "1; 0; 1"),
-    ("cos", 1): _Row("-sin(z)", "1; 0; 1"),
-    ("sinh", 1): _Row("cosh(z)", "-1; 0; 1"),
-    ("cosh", 1): _Row("sinh(z)", "-1; 0; 1"),
-    ("arcsin", 1): _Row("(1 - z^2)^(-1/2)", "0; -z; 1 - z^2", _REAL_CUTS),
-    ("arccos", 1): _Row("-(1 - z^2)^(-1/2)", "0; -z; 1 - z^2", _REAL_CUTS),
-    ("arctan", 1): _Row("1/(1 + z^2)", "0; 2*z; 1 + z^2", _IMAGINARY_CUTS),
-    ("arcsinh", 1): _Row("(1 + z^2)^(-1/2)", "0; z; 1 + z^2", _IMAGINARY_CUTS),
-    ("arccosh", 1): _Row("1/sqrt(z - 1)/sqrt(z + 1)", "0; z; z^2 - 1", "z - 1; z + 1"),
-    ("arctanh", 1): _Row("1/(1 - z^2)", "0; -2*z; 1 - z^2", _REAL_CUTS, side=-1),
-    ("erf", 1): _Row("2/sqrt(pi)*exp(-z^2)", "0; 2*z; 1"),
-    ("erfc", 1): _Row("-2/sqrt(pi)*exp(-z^2)", "0; 2*z; 1"),
-    ("erfi", 1): _Row("2/sqrt(pi)*exp(z^2)", "0; -2*z; 1"),
-    ("airy_ai", 1): _Row("airy_ai_prime(z)", "-z; 0; 1"),
-    ("airy_bi", 1): _Row("airy_bi_prime(z)", "-z; 0; 1"),
-    ("airy_ai_prime", 1): _Row(
-        "z*airy_ai(z)", "-z^2; -1; z", "", "airy_ai_prime(0); 0; airy_ai(0)"),
-    ("airy_bi_prime", 1): _Row(
-        "z*airy_bi(z)", "-z^2; -1; z", "", "airy_bi_prime(0); 0; airy_bi(0)"),
-    ("bessel_J", 2): _Row("bessel_J(a - 1, z)/2 - bessel_J(a + 1, z)/2", _BESSEL, "z"),
-    ("bessel_Y", 2): _Row("bessel_Y(a - 1, z)/2 - bessel_Y(a + 1, z)/2", _BESSEL, "z"),
-    ("bessel_I", 2): _Row("bessel_I(a - 1, z)/2 + bessel_I(a + 1, z)/2", _MODIFIED, "z"),
-    ("bessel_K", 2): _Row("-bessel_K(a - 1, z)/2 - bessel_K(a + 1, z)/2", _MODIFIED, "z"),
-    ("Ei", 1): _Row("exp(z)/z", "0; 1 - z; z", "z", side=0),
-    ("exp_integral_e", 2): _Row("-exp_integral_e(a - 1, z)", "1 - a; z + 2 - a; z", "z"),
-    ("gamma", 2): _Row("-z^(a - 1)*exp(-z)", "0; z + 1 - a; z", "z"),
-    ("sin_integral", 1): _Row("hypergeometric([], [3/2], -z^2/4)", "0; z; 2; z", "", "0; 1"),
-    ("sinh_integral", 1): _Row("hypergeometric([], [3/2], z^2/4)", "0; -z; 2; z", "", "0; 1"),
-    ("cos_integral", 1): _Row("cos(z)/z", "0; z; 2; z", "z"),
-    ("cosh_integral", 1): _Row("cosh(z)/z", "0; -z; 2; z", "z"),
-    ("fresnel_sin", 1): _Row("sin(pi*z^2/2)", "0; pi^2*z^3; -1; z"),
-    ("fresnel_cos", 1): _Row("cos(pi*z^2/2)", "0; pi^2*z^3; -1; z"),
-    ("dilog", 1): _Row(
-        "hypergeometric([1, 1], [2], z)", "0; -1; 2 - 3*z; z - z^2", "1 - z", "0; 1"),
-    ("elliptic_kc", 1): _Row(
-        "pi/8*hypergeometric([3/2, 3/2], [2], z)", "-1/4; 1 - 2*z; z - z^2", "1 - z", "pi/2"),
-    ("elliptic_ec", 1): _Row(
-        "-pi/8*hypergeometric([1/2, 3/2], [2], z)", "1/4; 1 - z; z - z^2", "1 - z", "pi/2"),
-    ("hypergeometric_U", 3): _Row("-a*hypergeometric_U(a + 1, b + 1, z)", "-a; b - z; z", "z"),
-    ("hermite", 2): _Row("2*a*hermite(a - 1, z)", "2*a; -2*z; 1"),
-}
-# fmt: on
+def entry(call: Term) -> Entry:
+    return entry_of(call.value, len(call.operands))
 
 
-def function_of(call: Term) -> tuple[Function, Term]:
-    """Return the function that a call applies and its argument, or refuse an unknown one."""
-    *parameters, argument = call.operands
-    variable = min(call.variables, default="x")
-    if call.value != "hypergeometric" and (call.value, len(call.operands)) not in _TABLE:
+def formulas(text: str, call: Term) -> tuple[Term, ...]:
+    """Return a list of formulas of an entry, at the arguments of a call."""
+    values = dict(zip("abc", call.operands[:-1]), z=call.operands[-1])
+    return tuple(formula(part, **values) for part in text.split(";") if part)
+
+
+def varying(call: Term) -> list[int]:
+    """Return the positions of the arguments that hold a variable."""
+    return [k for k, argument in enumerate(call.operands) if argument.variables]
+
+
+def check_holomorphic(call: Term) -> None:
+    """Refuse a call that is not a holomorphic function of the arguments that vary."""
+    variable, first = min(call.variables, default="x"), call.operands[0]
+    if not entry(call).holomorphic:
         raise InputError(
             f"{quoted(call)} is not supported: {call.value} is unknown as a function of "
             f"{variable}. Write it with the functions in the manual's table"
         )
-    if any(parameter.variables for parameter in parameters):
+    if entry(call).indexed and not (
+        is_natural(first) or "lambert" in call.value and first.is_integer()
+    ):
+        raise InputError(
+            f"{quoted(call)} is not supported: the first argument of {call.value} is an index. "
+            "Give it an integer value, at least 0 for the order of a derivative"
+        )
+    if any(a.kind == terms.GROUP and a.variables for a in call.operands):
         raise InputError(
             f"{quoted(call)} is not supported: only the last argument of {call.value} may depend "
             f"on {variable}. Give the others a value"
         )
-    return _function(call.value, tuple(parameters)), argument
+
+
+def own_cuts(call: Term) -> tuple[Term, ...]:
+    """Return the cuts that the entry of a call lists, for the values that its parameters have."""
+    check_holomorphic(call)
+    if (function := function_of(call)) is not None:
+        return tuple(at(cut, call.operands[-1]) for cut in function.cuts)
+    name, first = split_name(call.value)[0], call.operands[0]
+    cuts = formulas(entry(call).cuts, call)
+    if name == "lambert_w" and first.is_zero():
+        return formulas("z + exp(-1)", call)
+    if name == "lambert_w_above" and first.value in (0, -1):
+        return (*cuts, *formulas("(z + exp(-1))^2", call))
+    if name.startswith("elliptic"):
+        # The cuts of the complete integrals matter only to those that vary, past a quarter turn.
+        phi, half = call.operands[-2], len(cuts) // 2
+        short = (
+            not phi.variables and 2 * to_ball(phi, 128).real().abs() < to_ball(terms.PI, 128).real()
+        )
+        return cuts[:half] + tuple(cut for cut in cuts[half:] if cut.variables and not short)
+    return cuts
+
+
+def partial_derivative(call: Term, position: int) -> Term:
+    """Return the derivative of a call that has no definition, in one of its arguments."""
+    check_holomorphic(call)
+    if (function := function_of(call)) is not None:
+        return at(function.derivative, bracketed(call.operands[-1]))
+    texts = [*[""] * len(call.operands), *entry(call).derivative.split(";")]
+    if text := texts[position - len(call.operands)]:
+        return formulas(text, terms.call(call.value, *map(bracketed, call.operands)))[0]
+    return terms.call(derivative_name(call.value, position), *call.operands)
+
+
+def function_of(call: Term) -> Function | None:
+    """Return the function of its last argument that a call applies, if it has an equation."""
+    parameters = call.operands[:-1]
+    if any(a.variables for a in parameters):
+        return None
+    is_known = entry(call).equation or call.value == "hypergeometric"
+    return _function(rebuilt(call, [*parameters, Z])) if is_known else None
 
 
 @lru_cache(maxsize=1024)
-def _function(name: str, parameters: tuple[Term, ...]) -> Function:
-    term = terms.call(name, *parameters, Z)
-    if name == "hypergeometric":
+def _function(term: Term) -> Function:
+    if term.value == "hypergeometric":
         return _hypergeometric(term)
-    row, values = _TABLE[name, len(term.operands)], dict(zip("ab", parameters))
-    (derivative,), equation, cuts, at_zero = (
-        tuple(formula(part, **values) for part in text.split(";") if part) for text in row[:4]
-    )
-    if name in ("bessel_J", "bessel_I") and is_natural(parameters[0]):
+    row, parameters = entry(term), term.operands[:-1]
+    (derivative,), equation, cuts, at_zero = (formulas(text, term) for text in row[:4])
+    if term.value in ("bessel_J", "bessel_I") and is_natural(parameters[0]):
         order = int(parameters[0].value)
         limits.check("degree", order, "Use a lower order")
         cuts, at_zero = (), (*[terms.ZERO_TERM] * order, terms.scalar(mpq(1, 2**order)))

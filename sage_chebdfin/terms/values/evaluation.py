@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import reduce
 from operator import add, mul
-from typing import Any
+from typing import Any, Callable
 
 from sage.all import QQ, ZZ, ComplexBallField
 
@@ -14,7 +14,8 @@ from .. import terms
 from ..printing import quoted
 from ..terms import Term
 from .algebraic import algebraic_ball
-from .functions import FUNCTIONS, NAMED_VALUES, is_finite
+from .functions import NAMED_VALUES, value_of
+from .special import is_finite, power
 
 
 class NotFiniteError(ProofError):
@@ -54,22 +55,24 @@ def _value(term: Term, field: Any, point: Any) -> Any:
     operands = [_value(operand, field, point) for operand in term.operands]
     if kind == terms.GROUP:
         return operands
-    if kind == terms.VARIABLE:
-        ball = point
-    elif kind == terms.CALL:
-        ball = FUNCTIONS[value, len(operands)](*operands)
-    elif kind == terms.POWER:
-        ball = _power(operands[0], operands[1], term.operands[1])
-    else:
-        ball = reduce(add if kind == terms.SUM else mul, operands)
+    ball = point if kind == terms.VARIABLE else operation(term)(*operands)
     if ball is None or not is_finite(ball):
         raise NotFiniteError(term)
     return ball
 
 
-def _power(base: Any, exponent: Any, exact_exponent: Term) -> Any:
-    if exact_exponent == terms.HALF:
-        return base.sqrt()
-    if exact_exponent.is_integer() and terms.bit_size(exact_exponent.value) < 4096:
-        return base ** ZZ(exact_exponent.value.numerator)
-    return base**exponent
+def operation(term: Term) -> Callable[..., Any]:
+    """Return the map from balls for the operands of a term to a ball for the term."""
+    if term.kind == terms.CALL:
+        return value_of(term.value, len(term.operands))
+    if term.kind != terms.POWER:
+        step = add if term.kind == terms.SUM else mul
+        return step if len(term.operands) == 2 else lambda *balls: reduce(step, balls)
+    exponent = term.operands[1]
+    if exponent == terms.HALF:
+        return lambda base, _: base.sqrt()
+    if exponent.is_integer() and terms.bit_size(exponent.value) < 4096:
+        n = ZZ(exponent.value.numerator)
+        # A wide ball that avoids zero may have a power that does not.
+        return (lambda base, _: base**n) if n > 0 else lambda base, _: (~base) ** -n
+    return power

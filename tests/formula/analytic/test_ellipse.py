@@ -18,7 +18,7 @@ from sage_chebdfin.terms.reading.parser import parse
 
 
 def named(name):
-    return function_of(parse(f"{name}(x)"))[0]
+    return function_of(parse(f"{name}(x)"))
 
 
 @pytest.mark.parametrize("seed", seeds(8))

@@ -27,7 +27,7 @@ BY_MPMATH = {
     "binomial": mpmath.binomial,
     "bessel_Y": mpmath.bessely,
 }
-FIRST_ARGUMENT = dict.fromkeys(["psi", "hermite", "gegenbauer"], 3) | {"lambert_w": -1}
+FIRST_ARGUMENT = dict.fromkeys(["psi", "hermite", "gegenbauer", "zetaderiv"], 3) | {"lambert_w": -1}
 
 
 def assert_close(ball, expected, is_real_input):
@@ -38,8 +38,12 @@ def assert_close(ball, expected, is_real_input):
         assert ball.imag().is_zero()
 
 
+NOT_IN_SAGE = ["expm1", "exp2", "log1p", "log2", "log10", "cbrt", "erfcx", "rgamma"]
+NOT_IN_SAGE += ["zeta_regular", "lambert_w_above"]
+
+
 @pytest.mark.parametrize(
-    ("name", "count"), [key for key in FUNCTIONS if key[0] != "hypergeometric"]
+    ("name", "count"), [key for key in FUNCTIONS if key[0] not in ("hypergeometric", *NOT_IN_SAGE)]
 )
 def test_values_branches_and_reality(name, count):
     parameters = [FIRST_ARGUMENT.get(name, QQ(2) / 7), QQ(3) / 5, QQ(1) / 9][: count - 1]
@@ -110,7 +114,7 @@ def test_aliases(alias, name):
 @pytest.mark.parametrize(
     "source",
     [
-        *("gamma(-1)", "arctanh(1)", "arctan2(0, 0)", "arctan2(I, 2)"),
+        *("gamma(-1)", "arctanh(1)", "arctan2(0, 0)", "arctan2(I, 1)"),
         *("lambert_w(1/2, 1)", "psi(1/2, 1)", "lambert_w(1 + 10^-30, 1)"),
         "hypergeometric([1/3, 2/3], [1], 1)",
     ],

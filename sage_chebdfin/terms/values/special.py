@@ -1,0 +1,341 @@
+"""
+The functions that Arb lacks, or evaluates on another branch than Sage, on complex balls.
+
+Each returns a ball that holds its values on the whole of its arguments, or one that is not finite.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import product
+from math import factorial, isqrt, prod
+from typing import Any, Callable
+
+from sage.all import QQ, ZZ, ComplexBallField
+
+Ball = Any
+
+
+def is_off_cut(z: Ball) -> bool:
+    """Return whether a ball holds no real number that is at most 0."""
+    return bool(z.real() > 0 or not z.imag().contains_zero())
+
+
+def _radius(z: Ball) -> Ball:
+    reals = z.parent().base_ring()
+    return reals(z.real().rad_as_ball()).max(reals(z.imag().rad_as_ball()))
+
+
+def entire(g: Callable[[Ball], Ball], a: Ball) -> Ball:
+    """
+    Return ``g(a)``, to a third of the precision, for an entire ``g`` that is evaluated elsewhere.
+
+    Boxes cover the edge of the square of half side ``4 r`` around the centre ``c`` of ``a``, and
+    give a bound ``M`` on ``|g|`` in it. By Schwarz's lemma, ``|g(c + h) - g(c)| <= M |h| / (2 r)``
+    for ``|h| < 4 r``. This is used twice: for a small step ``h``, and for the points of ``a``.
+    """
+    field, centre = a.parent(), a.squash()
+    bits = isqrt(field.precision())
+    r = _radius(a).max(field.base_ring().one() >> bits)
+    h, largest = r >> field.precision() // 3, field.base_ring().zero()
+    for j, k in product(range(-4, 5, 2), repeat=2):
+        if 4 in (abs(j), abs(k)):
+            value = g(centre + r * field(j, k).add_error(1))
+            if not is_finite(value):
+                return value
+            largest = largest.max(value.above_abs())
+    near = g(centre + h).add_error(largest * (h + 2 * _radius(a)) / (2 * r))
+    return near if is_finite(near) and _radius(near) < largest else field(0).add_error(largest)
+
+
+def entire_in_order(f: Callable[..., Ball], branch_point: int = 0) -> Callable[..., Ball]:
+    """Mend an ``f(a, z)`` that is entire in ``a``, where Arb's formulas fail near an integer."""
+
+    def function(a: Ball, z: Ball) -> Ball:
+        value = f(a, z)
+        if is_finite(value) or a.is_exact() or (z - branch_point).contains_zero():
+            return value
+        return entire(lambda w: f(w, z), a)
+
+    return function
+
+
+def is_steady(cut: Ball) -> bool:
+    """Return whether a ball is off the cut, or is one point of it other than its end."""
+    return is_off_cut(cut) or (cut.is_exact() and not cut.is_zero())
+
+
+def differentiated(
+    f: Callable[..., Ball], k: int, n: int, is_clear: Callable[..., bool], *balls: Ball
+) -> Ball:
+    """
+    Return the ``n``-th derivative in argument ``k`` of an ``f`` meromorphic where ``is_clear``.
+
+    Widen ball ``k``, and the inexact ones, by ``R``, and let ``|f| <= M`` on them. By Cauchy's
+    inequality, the derivative is at most ``n! M / R^n``. The ``n``-th difference quotient of step
+    ``h`` at the centres is a mean of it within ``n h`` of them. There, its slope in each argument
+    is at most ``(n + 1)! M / (R - n h)^(n + 1)``, and the way to any point of the balls is at most
+    ``2 r + n h``, for the sum ``r`` of their radii.
+    """
+    field, r = balls[k].parent(), sum(map(_radius, balls))
+    for bits in (3, 6, 12, 24, field.precision() // 2):
+        reach = (field.base_ring().one() >> bits).max(r >> bits // 3).above_abs()
+        boxes = [a if j != k and a.is_exact() else a.add_error(reach) for j, a in enumerate(balls)]
+        if is_clear(*boxes) and is_finite(value := f(*boxes)):
+            break
+    else:
+        return _undefined(balls[k])
+    if not (4 * n + 4) * r < reach:
+        return field(0).add_error(factorial(n) * value.above_abs() / reach**n)
+    small = field.precision() + 2 * bits
+    fine = ComplexBallField((field.precision() + n * (small + 1) | 63) + 1)
+    h, centres, total = fine.one() >> small, [fine(a.squash()) for a in balls], fine.zero()
+    for j in range(n + 1):
+        total += (-1) ** (n - j) * ZZ(n).binomial(j) * f(*centres)
+        centres[k] += h
+    span = n * field(h).real()
+    slope = factorial(n + 1) * value.above_abs() / (reach - span) ** (n + 1)
+    return field(total << n * small).add_error((2 * r + span) * slope)
+
+
+def times_i(z: Ball) -> Ball:
+    return z.parent()(-z.imag(), z.real())
+
+
+def is_finite(z: Ball) -> bool:
+    """Return whether a complex ball is neither infinite nor NaN."""
+    return z.real().is_finite() and z.imag().is_finite()
+
+
+def _is_integer(z: Ball) -> bool:
+    return z.is_exact() and z.contains_integer()
+
+
+def _undefined(z: Ball) -> Ball:
+    return ~z.parent().zero()
+
+
+def erfi(z: Ball) -> Ball:
+    return -times_i(times_i(z).erf())
+
+
+def fresnel(z: Ball, sign: int) -> Ball:
+    """Return the Fresnel cosine integral if ``sign`` is 1, and the sine integral if it is -1."""
+    field = z.parent()
+    w = field.pi().sqrt() * z / 2
+    plus, minus = (field(1, 1) * w).erf(), (field(1, -1) * w).erf()
+    return (field(1, -sign) * plus + field(1, sign) * minus) / 4
+
+
+def arccot(z: Ball) -> Ball:
+    return z.parent().pi() / 2 if z.is_zero() else (~z).arctan()
+
+
+def arctanh(z: Ball) -> Ball:
+    if z.imag().is_zero() and z.real().abs() < 1:
+        return z.parent()(z.real().arctanh())
+    # On the cuts, Sage's numerical values are the conjugates of Arb's.
+    return z.conjugate().arctanh().conjugate()
+
+
+def arccoth(z: Ball) -> Ball:
+    return times_i(z.parent().pi() / 2) if z.is_zero() else arctanh(~z)
+
+
+def bessel_k(n: Ball, z: Ball) -> Ball:
+    precision = z.parent().precision()
+    if precision > 400 and n.imag().is_zero() and z.imag().is_zero() and z.real() > 0:
+        # On the real axis Arb may resort to a quadrature, which takes seconds at 1,000 bits.
+        return z.parent()(z.add_error(z.abs() >> 2 * precision).bessel_K(n).real())
+    return z.bessel_K(n)
+
+
+def hypergeometric(upper: list[Ball], lower: list[Ball], z: Ball) -> Ball:
+    if (len(upper), len(lower)) != (2, 1):
+        return z.hypergeometric(upper, lower)
+    (a, b), (c,) = upper, lower
+    if not (all(w.imag().is_zero() for w in (a, b, c, z)) and z.real() < 1):
+        return _gauss(a, b, c, z)
+    if any(d.contains_integer() and not d.is_exact() for d in (a - b, c - a - b)):
+        # On the real axis Arb would resort to a quadrature, which is slow and may stay wide.
+        z = z.add_error(z.abs() >> 2 * z.parent().precision())
+    return z.parent()(_gauss(a, b, c, z).real())
+
+
+def _gauss(a: Ball, b: Ball, c: Ball, z: Ball) -> Ball:
+    """
+    Return ``2F1(a, b; c; z)``.
+
+    Arb's connection formulas fail if inexact parameters differ by an integer, and Sage has no way
+    to tell it that they do. The series is then summed, after Pfaff's transformation if need be: a
+    common parameter makes Arb do so. Where that is slow, the function is entire in ``a``. None of
+    this holds if ``c`` is 0, -1, -2..., or at ``z = 1``.
+    """
+    value = z.hypergeometric([a, b], [c])
+    if is_finite(value) or (c.contains_integer() and not c.real() > 0) or (1 - z).contains_zero():
+        return value
+    if 200 * z.abs() < 199 and not z.real() < 0:
+        return z.hypergeometric([a, b, 1], [c, 1])
+    if 200 * (z / (z - 1)).abs() < 199:
+        return (1 - z) ** -a * (z / (z - 1)).hypergeometric([a, c - b, 1], [c, 1])
+    return entire(lambda w: z.hypergeometric([w, b], [c]), a)
+
+
+def spherical(name: str) -> Callable[[Ball, Ball], Ball]:
+    def function(n: Ball, z: Ball) -> Ball:
+        return (z.parent().pi() / 2).sqrt() / z.sqrt() * getattr(z, name)((2 * n + 1) / 2)
+
+    return function
+
+
+def polygamma(n: Ball, z: Ball) -> Ball:
+    if not _is_integer(n) or n.real() < 0:
+        return _undefined(z)
+    return real_on_reals(lambda w: w.psi(n))(z)
+
+
+def zeta_derivative(n: Ball, z: Ball) -> Ball:
+    return z.zetaderiv(ZZ(n)) if _is_integer(n) and 0 <= ZZ(n) <= 1000 else _undefined(z)
+
+
+def zeta_regular(s: Ball, a: Ball) -> Ball:
+    """Return ``hurwitz_zeta(s, a) - 1/(s - 1)``, which is entire in ``s``."""
+    return -a.psi() if (s - 1).is_zero() else s.zeta(a) - ~(s - 1)
+
+
+def arctan2(y: Ball, x: Ball) -> Ball:
+    point = x + times_i(y)
+    if point.contains_zero():
+        return _undefined(x)
+    if x.imag().is_zero() and y.imag().is_zero():
+        return x.parent()(point.arg())
+    return times_i((x * x + y * y).log() / 2 - point.log())
+
+
+def lambert_w(branch: Ball, z: Ball) -> Ball:
+    return z.lambert_w(ZZ(branch)) if _is_integer(branch) else _undefined(z)
+
+
+def lambert_w_above(branch: Ball, z: Ball) -> Ball:
+    """Return a branch of Lambert's function, continued downward across the negative axis."""
+    if not _is_integer(branch) or z.imag() >= 0:
+        return lambert_w(branch, z)
+    k, gap = ZZ(branch), z.real() + z.parent()(-1).exp().real()
+    if k in (0, -1) and gap.contains_zero():
+        return _undefined(z)
+    below = z.lambert_w(-k if k in (0, -1) and gap > 0 else k + 1)
+    return below if z.imag() < 0 else below.union(z.lambert_w(k))
+
+
+def power(base: Ball, exponent: Ball) -> Ball:
+    """Return the principal value, which is small around 0 if the exponent is positive."""
+    if base.contains_zero() and not base.is_zero() and exponent.is_real() and exponent.real() > 0:
+        return base.parent()(0).add_error(base.above_abs() ** exponent.real())
+    return base**exponent
+
+
+def cube_root(z: Ball) -> Ball:
+    """Return the cube root that is nearest the real axis."""
+    third = z.parent()(QQ((1, 3)))
+    if z.real() > 0 or z.is_zero():
+        return z**third
+    if z.real() < 0:
+        return -((-z) ** third)
+    return (
+        real_on_reals(lambda w: power(w, third))(z) if z.contains_zero() else z / (z * z) ** third
+    )
+
+
+def scaled_erfc(z: Ball) -> Ball:
+    if z.real() > 2:
+        return (z * z).hypergeometric_U(*[z.parent()(0.5)] * 2) / z.parent().pi().sqrt()
+    return (z * z).exp() * z.erfc()
+
+
+def _clearance(w: Ball) -> Ball:
+    """Return at most ``|1 - t w|`` for ``t`` in [0, 1]: by its real part, or by its line."""
+    one = w.parent().base_ring().one()
+    by_line = w.imag().below_abs() / w.above_abs().max(one)
+    return (1 - w.real()).min(one).max(by_line).max(0 * one).below_abs()
+
+
+def _within(bound: Ball, value: Ball) -> Ball:
+    """Return the narrower of a ball and the one that a bound on the modulus gives."""
+    if not bound.is_finite() or (is_finite(value) and _radius(value) < bound):
+        return value
+    return value.parent()(0).add_error(bound)
+
+
+def _polylog_bound(s: Ball, z: Ball) -> Ball:
+    """
+    Return at least ``|Li_s(z) / z|``, off the cut.
+
+    For ``Re s > 0`` it is the integral of ``t^(s - 1) exp(-t) / (1 - z exp(-t)) / gamma(s)`` over
+    ``t > 0``. Each derivative in ``log(z)`` lowers ``s`` by 1: Cauchy's inequality gives the rest.
+    """
+    field = z.parent()
+    if not s.real().abs() < 1000:
+        return _undefined(z).abs()
+    n, factor = max(int((3 - 2 * s.real().lower()).floor()) // 2, 0), field.base_ring().one()
+    if n:
+        step = _clearance(z) / (8 + 8 * z.above_abs())
+        spread = field(0).add_error(step).exp()
+        s, z, factor = s + n, z * spread, factorial(n) * spread.above_abs() / step**n
+    top = field(s.real()).gamma().above_abs() * s.rgamma().above_abs()
+    return factor * top / _clearance(z)
+
+
+def polylog(s: Ball, z: Ball) -> Ball:
+    """Return the polylogarithm, for which Arb's balls are wide or infinite on most boxes."""
+    value = z.polylog(s)
+    if is_finite(value) and value.accuracy() > 8:
+        return value
+    if z.real() < 1 and z.imag().contains_zero() and not z.is_real():
+        centre = z.parent()(z.real().squash())
+        slope = _polylog_bound(s - 1, z)
+        value = polylog(s, centre).add_error(slope * (z - centre).above_abs())
+    return _within(_polylog_bound(s, z) * z.above_abs(), value) if _is_wide(s, z) else value
+
+
+def _is_wide(*balls: Ball) -> bool:
+    return not sum(map(_radius, balls)) << balls[0].parent().precision() // 2 < 1
+
+
+def elliptic(f: Callable[..., Ball], *powers: float) -> Callable[..., Ball]:
+    """
+    Mend ``f(phi, m, ...)``, the integral of ``prod((1 - m sin(t)^2)^power)`` from 0 to ``phi``.
+
+    Arb gives up on wide balls. With ``u = sin(t)`` on a straight path to ``s = sin(phi)``, the
+    integral of ``|dt|`` is at most that of ``|1 - u^2|^(-1/2)`` up to ``|s|``, so ``2 + |s|``.
+    Each half turn of ``phi`` adds an integral over a real interval of length ``pi``.
+    """
+
+    def largest(square: Ball, parameters: Sequence[Ball]) -> Ball:
+        sizes = ((m * square, square.parent().base_ring()(p)) for m, p in zip(parameters, powers))
+        return prod((1 + w.above_abs() if p > 0 else _clearance(w)) ** p for w, p in sizes)
+
+    def function(phi: Ball, *parameters: Ball) -> Ball:
+        value = f(phi, *parameters)
+        if not is_elliptic_clear(phi, *parameters):
+            return value
+        if _is_wide(phi, *parameters):
+            s, reach = phi.sin(), phi.real().above_abs()
+            bound = (2 + s.above_abs()) * largest(s * s, parameters)
+            if not 2 * reach < reach.parent().pi():
+                bound += (reach + 2) * largest(phi.parent().one(), parameters)
+            value = _within(bound, value)
+        is_real = is_finite(value) and all(w.is_real() for w in (phi, *parameters))
+        return phi.parent()(value.real()) if is_real else value
+
+    return function
+
+
+def is_elliptic_clear(phi: Ball, *parameters: Ball) -> bool:
+    """Return whether an incomplete elliptic integral is holomorphic around these balls."""
+    is_short = 2 * phi.real().abs() < phi.real().parent().pi()
+    square = phi.sin() ** 2
+    return all(is_off_cut(1 - m * square) and (is_short or is_off_cut(1 - m)) for m in parameters)
+
+
+def real_on_reals(function: Callable[[Ball], Ball]) -> Callable[[Ball], Ball]:
+    return lambda z: z.parent()(function(z).real()) if z.imag().is_zero() else function(z)
