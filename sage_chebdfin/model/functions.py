@@ -28,7 +28,7 @@ from ..series.substitution import constant
 from ..terms import terms
 from ..terms.algebra.definitions import as_exponential, definition
 from ..terms.algebra.rewriting import at
-from ..terms.algebra.table import Z, function_of
+from ..terms.algebra.table import Z, function_of, own_cuts, varying
 from ..terms.printing import quoted
 from ..terms.terms import Term
 from ..terms.values.constants import as_number, enclose, is_real, magnitude
@@ -144,14 +144,17 @@ def _of_complex(term: Term, a: Enclosure, sharp: bool = True) -> Enclosure:
         return _of_complex(as_exponential(term), a, sharp)
     if (defined := definition(term)) is not None:
         return _of_complex(defined, a, sharp)
-    function, argument = function_of(term)
-    inner = _of_complex(argument, a, sharp)
-    for cut in function.cuts:
-        w = _of_complex(cut, inner)
-        distance_from_cut(w, least_modulus(w)[0])
-    if not (sharp and inner.radius):
-        return ellipse.applied(function, inner, _bits(inner))
+    positions = varying(term)
+    inners = [_of_complex(term.operands[k], a, sharp) for k in positions]
+    for cut in own_cuts(term):
+        if cut.variables:
+            w = _of_complex(cut, a, sharp=False)
+            distance_from_cut(w, least_modulus(w)[0])
+    bits, function = max(map(_bits, inners)), function_of(term)
+    if function is None or not (sharp and inners[0].radius):
+        return ellipse.applied(term, inners, bits)
+    [inner] = inners
     slope = _of_complex(function.derivative, inner, sharp=False)
     passed = inner.radius * (arithmetic.norm_up(slope.series) + slope.radius)
-    centre = ellipse.applied(function, inner._replace(radius=ZERO), _bits(inner))
+    centre = ellipse.applied(term, [inner._replace(radius=ZERO)], bits)
     return arithmetic.trimmed(centre._replace(radius=centre.radius + passed))

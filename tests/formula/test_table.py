@@ -36,7 +36,7 @@ def check_with_derivative(text, ends):
 @pytest.mark.parametrize("text", CALLS)
 @pytest.mark.parametrize("ends", ["1/4 1/2", "-1/2 -1/4", "-1/2+I/2 1/2+3*I/4"])
 def test_both_sides_of_zero_and_a_complex_segment(text, ends):
-    if text[:7] in ("arccot(", "arccsch") and "I" in ends:
+    if text[:7] in ("arccot(", "arccsch", "cbrt(x)") and "I" in ends:
         ends = "1/4+I/2 1/2+3*I/4"
     model = check_with_derivative(text, ends)
     if "I" not in ends:
@@ -156,8 +156,12 @@ def test_series_that_arb_cannot_continue(text, ends):
 @pytest.mark.parametrize(
     "text, cause",
     [
-        ("gamma(x + 3)", r"gamma\(x \+ 3\) is not supported"),
-        ("bessel_J(x, 1)", "not supported"),
+        ("real_part(x + 3)", r"real_part\(x \+ 3\) is not supported"),
+        ("hypergeometric([x], [2], 1)", "only the last argument"),
+        ("psi(x, 1)", "is an index"),
+        ("lambert_w(1/2, x)", "is an index"),
+        ("hurwitz_zeta(1, x + 2)", "pole for every x"),
+        ("bessel_J(x, 0)", "branch point for every x"),
         ("hypergeometric([1, 1], [], x)", "diverges"),
         ("hypergeometric([1], [-2], x)", "divides by zero"),
         ("hypergeometric([-5], [-2], x)", "divides by zero"),

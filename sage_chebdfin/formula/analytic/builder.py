@@ -85,6 +85,10 @@ class Builder:
             return nodes.exactly(nodes.polynomial_series(term, self.segment))
         if not term.variables:
             return nodes.number(as_number(term))
+        # The reciprocal of the gamma function is entire.
+        parts = [(integer_power(a)[1] < 0 and definition(a)) or a for a in factors(term)]
+        if tuple(parts) != factors(term):
+            return self.node(terms.mul(*parts))
         if is_arithmetic(term):
             node = self._arithmetic(term)
             if node.real or not is_own_conjugate(term, self._is_real):

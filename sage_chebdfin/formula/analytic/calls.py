@@ -6,26 +6,31 @@ It takes the first of these ways that serves:
 - with a small rational argument, it goes to the solver (:mod:`.closure`);
 - a function such as ``log`` or ``erf`` is the primitive of its derivative;
 - a function of a real argument is enclosed on the range of that argument, and composed with it;
-- anything else is interpolated (:mod:`.ellipse`).
+- anything else, such as a function without an equation, is interpolated (:mod:`.ellipse`).
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from ... import progress
+from ...enclosure.enclosure import Enclosure
 from ...enclosure.values.extrema import value_range
 from ...errors import InputError, ProofError
 from ...series.scalars import ONE, ZERO, Bound
 from ...series.segment import Segment
 from ...terms import terms
-from ...terms.algebra.derivatives import derivative
+from ...terms.algebra.derivatives import derivative, opened
+from ...terms.algebra.holomorphic import singularities
 from ...terms.algebra.rewriting import at, formula, is_rational, values_somewhere
-from ...terms.algebra.table import Z, check_holomorphic, function_of
+from ...terms.algebra.table import Z, entry, function_of, partial_derivative, varying
 from ...terms.printing import quoted
 from ...terms.terms import Term
+from ...terms.values.constants import as_number, is_real, magnitude
+from ...terms.values.functions import split_name
 from . import ellipse, nodes
 from .closure import SMALL_DEGREE, Closure, is_near, is_spurious_at_zero
-from .domain import Domain
+from .domain import BRANCH_POINT, POLE, Domain
 from .nodes import Node, share, size
 
 #: These have first-order equations, without the singular points that a curved argument brings.
@@ -40,17 +45,16 @@ _REAL_PART_OF = {"sin": "-I*exp(I*z)", "cos": "exp(I*z)"}
 
 def call_node(term: Term, domain: Domain, closure: Closure) -> Node:
     """Return the node of a call, or raise an obstacle."""
-    check_holomorphic(term)
     function, argument = function_of(term), term.operands[-1]
     if function is None:
-        raise InputError(f"{quoted(term)} is not supported. Write it with other functions")
+        return _without_equation(term, domain)
     inner = domain.node(argument)
     on_cut = False
     for cut in function.cuts:
         if not (inner.real and _is_imaginary(cut)):
             on_cut |= domain.lies_on_cut(at(cut, argument), term, function.side)
     if on_cut and function.from_zero:
-        raise InputError(f"{quoted(term)} is not supported on its branch cut. Keep off the cut")
+        raise _on_cut(term)
     real = inner.real and function.real and not (on_cut and function.side)
     if (leaf := closure.call(function, argument, real)) is not None:
         return leaf
@@ -66,7 +70,67 @@ def call_node(term: Term, domain: Domain, closure: Closure) -> Node:
         span = span_of(argument, domain, function.cuts, with_zero)
         if (outer := Closure(span, Z.value).call(function, Z, real)) is not None:
             return nodes.composition(outer, span, inner, real)
-    return Node(lambda bits: ellipse.applied(function, inner.enclose(bits), bits), real)
+    return _interpolated(term, domain, real)
+
+
+def _on_cut(term: Term) -> InputError:
+    return InputError(f"{quoted(term)} is not supported on its branch cut. Keep off the cut")
+
+
+def _without_equation(term: Term, domain: Domain) -> Node:
+    cuts, poles = singularities(term)
+    inners = [domain.node(term.operands[k]) for k in varying(term)]
+    for part in (*poles, *cuts):
+        if not part.variables and magnitude(as_number(part)) is None:
+            event = POLE if part in poles else BRANCH_POINT
+            raise InputError(f"{quoted(term)} has {event} for every {domain.variable}. Change it")
+    for pole in poles:
+        for factor in _factors(pole, domain) if pole.variables else ():
+            domain.sign(factor, term, POLE)
+    partials = (partial_derivative(term, k) for k in varying(term))
+    is_primitive = entry(term).primitive and not any(
+        p.kind == terms.CALL and split_name(p.value)[1] for p in partials
+    )
+    # Only a primitive can end on a cut: an ellipse would reach across it.
+    side = entry(term).side if is_primitive else 0
+    on_cut = [cut for cut in cuts if cut.variables and domain.lies_on_cut(cut, term, side)]
+    real = all(inner.real for inner in inners)
+    if is_primitive and (real or not on_cut):
+        return _primitive(term, domain, False)
+    if on_cut:
+        if (continued := opened(term, along=True)) is None:
+            raise _on_cut(term)
+        return domain.node(continued)
+    real = real and ellipse.is_real_call(term, [inner.enclose() for inner in inners])
+    return _interpolated(term, domain, real)
+
+
+def _factors(pole: Term, domain: Domain) -> Iterator[Term]:
+    """Yield terms with the same zeros on the segment: those of ``rgamma(z)`` are 0, -1, -2..."""
+    if pole.value != "rgamma":
+        yield pole
+        return
+    [z] = pole.operands
+    a = domain.node(z).enclose()
+    (low, high), (bottom, top) = (
+        value_range(part, share(size(a), 24))
+        for part in (a.series.real_part(), a.series.imag_part())
+    )
+    if bottom <= a.radius and top >= -a.radius:
+        for k in range(max(int(-high - a.radius), 0), int((a.radius - low) // 1) + 1):
+            progress.report("looking for poles")
+            yield terms.add(z, terms.scalar(k))
+
+
+def _interpolated(term: Term, domain: Domain, real: bool) -> Node:
+    """Interpolate a call as it is written or, if that hides a singular step, from enclosures."""
+    inners = [domain.node(term.operands[k]) for k in varying(term)]
+
+    def compute(bits: int) -> Enclosure:
+        found = ellipse.direct(term, domain.segment, bits)
+        return found or ellipse.applied(term, [inner.enclose(bits) for inner in inners], bits)
+
+    return Node(compute, real)
 
 
 def _is_imaginary(cut: Term) -> bool:
@@ -78,6 +142,7 @@ def _primitive(term: Term, domain: Domain, real: bool) -> Node:
     segment = domain.segment
     slope = nodes.product([domain.node(terms.scalar(segment.half)), domain.node(derivative(term))])
     point, (value,) = values_somewhere([term], segment)
+    real = real or (slope.real and is_real(value))
     return nodes.primitive(slope, segment.to_unit(point), nodes.number(value), real)
 
 

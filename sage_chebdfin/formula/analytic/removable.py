@@ -28,7 +28,7 @@ from ...series.scalars import ONE, Bound, bits_for, round_up
 from ...series.substitution import constant, line
 from ...terms import terms
 from ...terms.algebra.definitions import definition
-from ...terms.algebra.derivatives import nth_derivative
+from ...terms.algebra.derivatives import nth_derivative, opened
 from ...terms.algebra.rewriting import bracketed, integer_power, is_arithmetic, is_bracket, raised
 from ...terms.algebra.taylor import vanishing_order
 from ...terms.printing import quoted
@@ -37,6 +37,9 @@ from ...terms.values.constants import as_number, magnitude
 from . import nodes
 from .domain import Domain, Obstacle, places
 from .nodes import Node, share, size
+
+#: The most poles that are brought out of one call.
+_MOST_POLES = 24
 
 
 class InexactDivisor(Exception):
@@ -50,21 +53,21 @@ class Fraction(NamedTuple):
     divisors: Counter[Term]
 
 
-def as_fraction(term: Term, domain: Domain) -> Fraction:
+def as_fraction(term: Term, domain: Domain, depth: int = 0) -> Fraction:
     """Write a sum, a product or an integer power as one fraction."""
     if term.kind == terms.SUM:
-        parts = [_fraction(part, domain) for part in term.operands]
+        parts = [_fraction(part, domain, depth) for part in term.operands]
         common: Counter[Term] = Counter()
         for part in parts:
             common |= part.divisors
         tops = (terms.mul(top, _product(common - divisors)) for top, divisors in parts)
         return Fraction(terms.add(*tops), common)
     if term.kind == terms.PRODUCT:
-        parts = [_fraction(part, domain) for part in term.operands]
+        parts = [_fraction(part, domain, depth) for part in term.operands]
         divisors = sum((part.divisors for part in parts), Counter[Term]())
         return Fraction(terms.mul(*(part.numerator for part in parts)), divisors)
     base, exponent = integer_power(term)
-    top, divisors = _fraction(base, domain)
+    top, divisors = _fraction(base, domain, depth)
     if exponent < 0:
         if top.has_ball:
             raise InexactDivisor
@@ -73,17 +76,20 @@ def as_fraction(term: Term, domain: Domain) -> Fraction:
     return Fraction(raised(top, abs(exponent)), Counter(exponents))
 
 
-def _fraction(term: Term, domain: Domain) -> Fraction:
+def _fraction(term: Term, domain: Domain, depth: int) -> Fraction:
     """Keep a term whole if it is analytic, and otherwise take it apart."""
     try:
         domain.node(term)
     except Obstacle:
         if is_arithmetic(term):
-            return as_fraction(term, domain)
-        opened = term.operands[0] if is_bracket(term) else definition(term)
-        if opened is None or not is_arithmetic(opened):
+            return as_fraction(term, domain, depth)
+        other = term.operands[0] if is_bracket(term) else definition(term)
+        if other is None and term.kind == terms.CALL and depth < _MOST_POLES:
+            for argument in term.operands if (other := opened(term)) else ():
+                domain.node(argument)
+        if other is None:
             raise
-        return as_fraction(opened, domain)
+        return (as_fraction if is_arithmetic(other) else _fraction)(other, domain, depth + 1)
     return Fraction(bracketed(term), Counter())
 
 

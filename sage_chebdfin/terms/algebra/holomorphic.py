@@ -10,8 +10,8 @@ from sage.all import ComplexBallField
 
 from .. import terms
 from ..terms import Term
+from ..values.cauchy import Ball, is_finite, is_off_cut
 from ..values.evaluation import NotFiniteError, operation, to_ball
-from ..values.special import Ball, is_finite, is_off_cut
 from .definitions import definition
 from .rewriting import integer_power, is_bracket, rebuilt, substituted
 from .table import entry, formulas, function_of, own_cuts

@@ -6,10 +6,19 @@ from typing import Callable
 
 from .. import terms
 from ..terms import Term
+from ..values.functions import FUNCTIONS
+from .holomorphic import singularities
 from .rewriting import is_arithmetic, rank, rebuilt
 
 #: Functions without a branch cut that commute with complex conjugation.
-_SYMMETRIC = {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc", "erfi"}
+_SYMMETRIC = {
+    name
+    for (name, count), entry in FUNCTIONS.items()
+    if count == 1
+    and entry.holomorphic
+    and entry.real
+    and not singularities(terms.call(name, terms.variable("z"))).cuts
+}
 
 
 def is_own_conjugate(term: Term, is_real: Callable[[Term], bool]) -> bool:
@@ -18,7 +27,8 @@ def is_own_conjugate(term: Term, is_real: Callable[[Term], bool]) -> bool:
     def sorted_form(part: Term, conjugate: bool) -> Term | None:
         if part.kind == terms.SCALAR:
             return terms.scalar(part.value.conjugate()) if conjugate else part
-        if not (is_arithmetic(part) or (part.kind == terms.CALL and part.value in _SYMMETRIC)):
+        is_symmetric = len(part.operands) == 1 and part.value in _SYMMETRIC
+        if not (is_arithmetic(part) or is_symmetric):
             return part if is_real(part) else None
         operands = []
         for operand in part.operands:

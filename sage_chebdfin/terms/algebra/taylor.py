@@ -12,10 +12,11 @@ from .. import terms
 from ..terms import Term
 from ..values.constants import as_number, magnitude
 from .definitions import as_exponential, definition
-from .derivatives import derivative
+from .derivatives import derivative, opened
+from .holomorphic import singularities
 from .identities import inverse, is_zero, normal, plus, times
-from .rewriting import at, integer_power, is_bracket, rebuilt
-from .table import Z
+from .rewriting import at, divides, integer_power, is_bracket, rebuilt
+from .table import Z, varying
 
 #: The most terms that are computed in search of one that is not zero.
 _LONGEST = 128
@@ -115,19 +116,35 @@ class _Expansion:
             return _sum(list(map(self.of, term.operands)))
         if term.kind == terms.PRODUCT:
             return reduce(_product, map(self.of, term.operands))
+        if (defined := definition(term)) is not None:
+            return self.of(defined)
         base, exponent = integer_power(term)
         if exponent != 1:
             series = self.of(base)
             return _power(series if exponent > 0 else _reciprocal(series), abs(exponent))
-        if (defined := definition(term)) is not None:
-            return self.of(defined)
         if term.kind == terms.CALL:
-            *parameters, argument = term.operands
-            return self._composed(rebuilt(term, [*parameters, Z]), self.of(argument))
+            return self._call(term)
         base, power = term.operands
         if power.variables:
             return self.of(as_exponential(term))
         return self._composed(terms.power(Z, power), self.of(base))
+
+    def _call(self, call: Term) -> _Laurent:
+        for pole in singularities(call).poles:
+            series = self.of(pole).stripped()
+            if series.start > 0 and (other := opened(call)) is not None:
+                return self.of(other)
+            if series.start > 0 or not series.coefficients or not _is_nonzero(series.term(0)):
+                raise _Undecided
+        k, *others = varying(call)
+        if not others:
+            outer = rebuilt(call, [Z if j == k else a for j, a in enumerate(call.operands)])
+            return self._composed(outer, self.of(call.operands[k]))
+        # The arguments are evaluated as they are written, so none may hide a 0/0.
+        parts = (part for argument in call.operands for part in argument.walk())
+        if any(divides(part) or singularities(part).poles for part in parts if part.value != "abs"):
+            raise _Undecided
+        return self._composed(at(call, Z), self._polynomial(self._point, terms.ONE_TERM))
 
     def _composed(self, outer: Term, inner: _Laurent) -> _Laurent:
         """Sum the Taylor series of a function of ``z``, at the first term of ``inner``."""

@@ -14,8 +14,9 @@ from .. import terms
 from ..printing import quoted
 from ..terms import Term
 from .algebraic import algebraic_ball
+from .cauchy import is_finite
 from .functions import NAMED_VALUES, value_of
-from .special import is_finite, power
+from .special import power
 
 
 class NotFiniteError(ProofError):

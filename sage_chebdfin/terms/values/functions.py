@@ -20,7 +20,8 @@ from .. import terms
 from ..printing import quoted
 from ..terms import Term
 from . import special
-from .special import Ball, entire_in_order, is_steady, real_on_reals, times_i
+from .cauchy import Ball, differentiated, entire_in_order, is_finite, is_steady
+from .special import real_on_reals, times_i
 
 #: The value of each ``NAMED`` term in a complex ball field.
 NAMED_VALUES: dict[str, Callable[[Any], Ball]] = {
@@ -54,7 +55,7 @@ class Entry(NamedTuple):
     - ``equation``: the coefficients of a linear differential equation in ``z``.
     - ``cuts``, ``poles``: it is holomorphic in all its arguments wherever no cut is a real number
       at most 0, and no pole is 0. It is continuous on a cut from where the imaginary part of the
-      cut has the sign ``side``; if that is 0, it takes the mean of its two limits.
+      cut has the sign ``side``; if that is 0, from neither, as far as is known.
     - ``at_zero``: the derivatives that single it out, if only its equation is singular at 0.
     - ``definition``: the same function in terms of others, whose cuts and poles it then has.
     - ``opened``: the same function, with its first pole or branch point in an elementary term.
@@ -105,7 +106,9 @@ _ELLIPTIC_CUTS, _THIRD_KIND_CUTS = (
     "1 - z*sin(a)^2; 1 - z",
     "1 - z*sin(b)^2; 1 - a*sin(b)^2; 1 - z; 1 - a",
 )
-_UPPER_GAMMA = entire_in_order(lambda a, z: a.gamma(z))
+_UPPER_GAMMA = entire_in_order(
+    lambda a, z: a.gamma(z), lambda a, z: (z**a).abs() * special.exp_integral_bound(1 - a, z)
+)
 _THIRD_KIND = special.elliptic(lambda phi, m, n: n.elliptic_pi_inc(phi, m), -0.5, -1)
 
 #: Each function, by its name and its number of arguments.
@@ -172,14 +175,18 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
         "z*airy_ai(z)", "-z^2; -1; z", "", "airy_ai_prime(0); 0; airy_ai(0)"),
     ("airy_bi_prime", 1): Entry(
         "z*airy_bi(z)", "-z^2; -1; z", "", "airy_bi_prime(0); 0; airy_bi(0)"),
-    ("bessel_J", 2): Entry("bessel_J(a - 1, z)/2 - bessel_J(a + 1, z)/2", _BESSEL, "z"),
-    ("bessel_I", 2): Entry("bessel_I(a - 1, z)/2 + bessel_I(a + 1, z)/2", _MODIFIED, "z"),
+    ("bessel_J", 2): Entry(
+        "bessel_J(a - 1, z)/2 - bessel_J(a + 1, z)/2", _BESSEL, "z",
+        value=entire_in_order(_method("bessel_J"), special.first_kind_bound)),
+    ("bessel_I", 2): Entry(
+        "bessel_I(a - 1, z)/2 + bessel_I(a + 1, z)/2", _MODIFIED, "z",
+        value=entire_in_order(_method("bessel_I"), special.first_kind_bound)),
     ("bessel_Y", 2): Entry(
         "bessel_Y(a - 1, z)/2 - bessel_Y(a + 1, z)/2", _BESSEL, "z",
         value=entire_in_order(_method("bessel_Y"))),
     ("bessel_K", 2): Entry(
         "-bessel_K(a - 1, z)/2 - bessel_K(a + 1, z)/2", _MODIFIED, "z",
-        value=entire_in_order(special.bessel_k)),
+        value=entire_in_order(special.bessel_k, special.bessel_k_bound)),
     ("hankel1", 2): _defined(
         "bessel_J(a, z) + I*bessel_Y(a, z)", real=False,
         value=entire_in_order(lambda n, z: z.bessel_J(n) + times_i(z.bessel_Y(n)))),
@@ -188,14 +195,14 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
         value=entire_in_order(lambda n, z: z.bessel_J(n) - times_i(z.bessel_Y(n)))),
     ("spherical_bessel_J", 2): _defined(
         "sqrt(pi)/2^(a + 1)/gamma(a + 3/2)*z^a*hypergeometric([], [a + 3/2], -z^2/4)",
-        special.spherical("bessel_J"), cuts="z"),
+        entire_in_order(special.spherical("bessel_J")), cuts="z"),
     ("spherical_bessel_Y", 2): _defined(
         "sqrt(pi/2)/sqrt(z)*bessel_Y(a + 1/2, z)", entire_in_order(special.spherical("bessel_Y"))),
 
     ("Ei", 1): Entry("exp(z)/z", "0; 1 - z; z", "z", side=0),
     ("exp_integral_e", 2): Entry(
         "-exp_integral_e(a - 1, z)", "1 - a; z + 2 - a; z", "z",
-        value=entire_in_order(_method("exp_integral_e"))),
+        value=entire_in_order(_method("exp_integral_e"), special.exp_integral_bound)),
     ("exp_integral_e1", 1): _defined("exp_integral_e(1, z)", lambda z: z.exp_integral_e(1)),
     ("log_integral", 1): _defined("Ei(log(z))", aliases="li"),
     ("log_integral_offset", 1): _defined("Ei(log(z)) - Ei(log(2))", aliases="Li"),
@@ -207,9 +214,11 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
     ("cosh_integral", 1): Entry("cosh(z)/z", "0; -z; 2; z", "z", aliases="Chi"),
 
     ("rgamma", 1): Entry(),
-    ("gamma", 1): Entry("gamma(z)*psi(z)", poles="rgamma(z)", opened="gamma(z + 1)/z"),
-    ("log_gamma", 1): Entry("psi(z)", cuts="z", poles="rgamma(z)", primitive=True),
-    ("psi", 1): Entry("psi(1, z)", poles="rgamma(z)", opened="psi(z + 1) - 1/z"),
+    ("gamma", 1): Entry(
+        "gamma(z)*psi(z)", poles="rgamma(z)", opened="gamma(z + 1)/z", value=special.gamma),
+    ("log_gamma", 1): Entry("psi(z)", cuts="z", primitive=True),
+    ("psi", 1): Entry(
+        "psi(1, z)", poles="rgamma(z)", opened="psi(z + 1) - 1/z", value=special.digamma),
     ("psi", 2): Entry(
         "psi(a + 1, z)", poles="rgamma(z)", opened="psi(a, z + 1) + gamma(a + 1)/(-z)^(a + 1)",
         value=special.polygamma, indexed=True),
@@ -227,18 +236,20 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
         opened="gamma(a) - gamma(a, z)",
         value=lambda a, z: a.gamma() - _UPPER_GAMMA(a, z)),
 
-    ("zeta", 1): Entry("zetaderiv(1, z)", poles="z - 1", opened="zeta_regular(z, 1) + 1/(z - 1)"),
+    ("zeta", 1): Entry(
+        "zetaderiv(1, z)", poles="z - 1", opened="zeta_regular(z, 1) + 1/(z - 1)",
+        value=lambda s: special.centred(s).zeta()),
     ("zetaderiv", 2): Entry(
         "zetaderiv(a + 1, z)", poles="z - 1", value=special.zeta_derivative, indexed=True),
     ("hurwitz_zeta", 2): Entry(
         cuts="z", poles="a - 1", opened="zeta_regular(a, z) + 1/(a - 1)",
-        along="hurwitz_zeta(a, z + 1) + z^(-a)", value=lambda s, a: s.zeta(a)),
+        along="hurwitz_zeta(a, z + 1) + z^(-a)", value=lambda s, a: special.centred(s).zeta(a)),
     ("zeta_regular", 2): Entry(cuts="z", value=entire_in_order(special.zeta_regular)),
     ("dilog", 1): Entry(
         "hypergeometric([1, 1], [2], z)", "0; -1; 2 - 3*z; z - z^2", "1 - z", "0; 1",
         value=lambda z: z.polylog(2)),
     ("polylog", 2): Entry(
-        cuts="1 - z", value=entire_in_order(special.polylog, 1),
+        cuts="1 - z", value=entire_in_order(special.polylog, branch_point=1),
         along="(2*pi*I)^a*rgamma(a)*hurwitz_zeta(1 - a, 1 + log(z)/(2*pi*I))"
         " - exp(I*pi*a)*polylog(a, 1/z)"),
     ("lambert_w", 2): Entry(
@@ -255,13 +266,13 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
         "-pi/8*hypergeometric([1/2, 3/2], [2], z)", "1/4; 1 - z; z - z^2", "1 - z", "pi/2",
         value=_method("elliptic_e")),
     ("elliptic_f", 2): Entry(
-        "(1 - z*sin(a)^2)^(-1/2);", cuts=_ELLIPTIC_CUTS, real=False, primitive=True,
+        "(1 - z*sin(a)^2)^(-1/2);", cuts=_ELLIPTIC_CUTS, side=0, real=False, primitive=True,
         value=special.elliptic(lambda phi, m: phi.elliptic_f(m), -0.5)),
     ("elliptic_e", 2): Entry(
-        "sqrt(1 - z*sin(a)^2);", cuts=_ELLIPTIC_CUTS, real=False, primitive=True,
+        "sqrt(1 - z*sin(a)^2);", cuts=_ELLIPTIC_CUTS, side=0, real=False, primitive=True,
         value=special.elliptic(lambda phi, m: phi.elliptic_e_inc(m), 0.5)),
     ("elliptic_pi", 3): Entry(
-        "; (1 - z*sin(b)^2)^(-1/2)/(1 - a*sin(b)^2);", cuts=_THIRD_KIND_CUTS, real=False,
+        "; (1 - z*sin(b)^2)^(-1/2)/(1 - a*sin(b)^2);", cuts=_THIRD_KIND_CUTS, side=0, real=False,
         primitive=True, value=lambda n, phi, m: _THIRD_KIND(phi, m, n)),
 
     ("hypergeometric", 3): Entry(value=special.hypergeometric),
@@ -295,7 +306,7 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
 
 #: The cuts of the functions whose derivatives are computed from their values, as tests on balls.
 _IS_CLEAR: dict[str, Callable[..., bool]] = {
-    "": lambda *balls: all(map(special.is_finite, balls)),
+    "": lambda *balls: all(map(is_finite, balls)),
     "z": lambda *balls: is_steady(balls[-1]),
     "1 - z": lambda *balls: is_steady(1 - balls[-1]),
     "1 + z": lambda *balls: is_steady(1 + balls[-1]),
@@ -357,9 +368,7 @@ def value_of(name: str, count: int) -> Callable[..., Ball]:
     entry = FUNCTIONS[name, count]
     function = entry.value or _method(name)
     for k in set(positions):
-        function = partial(
-            special.differentiated, function, k, positions.count(k), _IS_CLEAR[entry.cuts]
-        )
+        function = partial(differentiated, function, k, positions.count(k), _IS_CLEAR[entry.cuts])
     return function
 
 

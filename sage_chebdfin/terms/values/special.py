@@ -7,112 +7,47 @@ Each returns a ball that holds its values on the whole of its arguments, or one 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
-from math import factorial, isqrt, prod
-from typing import Any, Callable
+from math import factorial, prod
+from typing import Callable
 
 from sage.all import QQ, ZZ, ComplexBallField
 
-Ball = Any
+from .cauchy import Ball, entire, is_finite, is_off_cut, is_wide, radius, undefined, within
 
 
-def is_off_cut(z: Ball) -> bool:
-    """Return whether a ball holds no real number that is at most 0."""
-    return bool(z.real() > 0 or not z.imag().contains_zero())
-
-
-def _radius(z: Ball) -> Ball:
-    reals = z.parent().base_ring()
-    return reals(z.real().rad_as_ball()).max(reals(z.imag().rad_as_ball()))
-
-
-def entire(g: Callable[[Ball], Ball], a: Ball) -> Ball:
+def first_kind_bound(a: Ball, z: Ball) -> Ball:
     """
-    Return ``g(a)``, to a third of the precision, for an entire ``g`` that is evaluated elsewhere.
+    Bound ``J_a(z)`` and ``I_a(z)`` by their series, whose terms hold ``1/gamma(a + k + 1)``.
 
-    Boxes cover the edge of the square of half side ``4 r`` around the centre ``c`` of ``a``, and
-    give a bound ``M`` on ``|g|`` in it. By Schwarz's lemma, ``|g(c + h) - g(c)| <= M |h| / (2 r)``
-    for ``|h| < 4 r``. This is used twice: for a small step ``h``, and for the points of ``a``.
+    If ``Re a + n >= 0``, that is at most ``(|a| + n + 1)^n / |gamma(a + n + 1)|`` for every ``k``.
     """
-    field, centre = a.parent(), a.squash()
-    bits = isqrt(field.precision())
-    r = _radius(a).max(field.base_ring().one() >> bits)
-    h, largest = r >> field.precision() // 3, field.base_ring().zero()
-    for j, k in product(range(-4, 5, 2), repeat=2):
-        if 4 in (abs(j), abs(k)):
-            value = g(centre + r * field(j, k).add_error(1))
-            if not is_finite(value):
-                return value
-            largest = largest.max(value.above_abs())
-    near = g(centre + h).add_error(largest * (h + 2 * _radius(a)) / (2 * r))
-    return near if is_finite(near) and _radius(near) < largest else field(0).add_error(largest)
+    n = max(-a.real().lower().floor(), 0)
+    first = (z / 2) ** a * (a + n + 1).rgamma()
+    return first.above_abs() * (a.above_abs() + n + 1) ** n * z.above_abs().exp()
 
 
-def entire_in_order(f: Callable[..., Ball], branch_point: int = 0) -> Callable[..., Ball]:
-    """Mend an ``f(a, z)`` that is entire in ``a``, where Arb's formulas fail near an integer."""
-
-    def function(a: Ball, z: Ball) -> Ball:
-        value = f(a, z)
-        if is_finite(value) or a.is_exact() or (z - branch_point).contains_zero():
-            return value
-        return entire(lambda w: f(w, z), a)
-
-    return function
+def _least_real_part(z: Ball) -> Ball:
+    """Return a short number between 0 and ``Re z``, or a ball that is not finite."""
+    field = ComplexBallField(64)
+    return field(z.real().below_abs().lower()) if z.real() > 0 else undefined(field.one())
 
 
-def is_steady(cut: Ball) -> bool:
-    """Return whether a ball is off the cut, or is one point of it other than its end."""
-    return is_off_cut(cut) or (cut.is_exact() and not cut.is_zero())
+def bessel_k_bound(a: Ball, z: Ball) -> Ball:
+    """Bound the integral of ``exp(-z cosh(t)) cosh(a t)`` over ``t > 0``."""
+    return _least_real_part(z).bessel_K(a.real().above_abs().upper().ceil()).abs()
 
 
-def differentiated(
-    f: Callable[..., Ball], k: int, n: int, is_clear: Callable[..., bool], *balls: Ball
-) -> Ball:
-    """
-    Return the ``n``-th derivative in argument ``k`` of an ``f`` meromorphic where ``is_clear``.
-
-    Widen ball ``k``, and the inexact ones, by ``R``, and let ``|f| <= M`` on them. By Cauchy's
-    inequality, the derivative is at most ``n! M / R^n``. The ``n``-th difference quotient of step
-    ``h`` at the centres is a mean of it within ``n h`` of them. There, its slope in each argument
-    is at most ``(n + 1)! M / (R - n h)^(n + 1)``, and the way to any point of the balls is at most
-    ``2 r + n h``, for the sum ``r`` of their radii.
-    """
-    field, r = balls[k].parent(), sum(map(_radius, balls))
-    for bits in (3, 6, 12, 24, field.precision() // 2):
-        reach = (field.base_ring().one() >> bits).max(r >> bits // 3).above_abs()
-        boxes = [a if j != k and a.is_exact() else a.add_error(reach) for j, a in enumerate(balls)]
-        if is_clear(*boxes) and is_finite(value := f(*boxes)):
-            break
-    else:
-        return _undefined(balls[k])
-    if not (4 * n + 4) * r < reach:
-        return field(0).add_error(factorial(n) * value.above_abs() / reach**n)
-    small = field.precision() + 2 * bits
-    fine = ComplexBallField((field.precision() + n * (small + 1) | 63) + 1)
-    h, centres, total = fine.one() >> small, [fine(a.squash()) for a in balls], fine.zero()
-    for j in range(n + 1):
-        total += (-1) ** (n - j) * ZZ(n).binomial(j) * f(*centres)
-        centres[k] += h
-    span = n * field(h).real()
-    slope = factorial(n + 1) * value.above_abs() / (reach - span) ** (n + 1)
-    return field(total << n * small).add_error((2 * r + span) * slope)
+def exp_integral_bound(a: Ball, z: Ball) -> Ball:
+    """Bound the integral of ``exp(-z t) t^-a`` over ``t > 1``."""
+    return _least_real_part(z).exp_integral_e(a.real().lower().floor()).abs()
 
 
 def times_i(z: Ball) -> Ball:
     return z.parent()(-z.imag(), z.real())
 
 
-def is_finite(z: Ball) -> bool:
-    """Return whether a complex ball is neither infinite nor NaN."""
-    return z.real().is_finite() and z.imag().is_finite()
-
-
 def _is_integer(z: Ball) -> bool:
     return z.is_exact() and z.contains_integer()
-
-
-def _undefined(z: Ball) -> Ball:
-    return ~z.parent().zero()
 
 
 def erfi(z: Ball) -> Ball:
@@ -188,14 +123,38 @@ def spherical(name: str) -> Callable[[Ball, Ball], Ball]:
     return function
 
 
+def _shifts(z: Ball) -> range:
+    """Return the steps that take a wide ball to the right, where Arb needs no product of them."""
+    is_near = is_wide(z) and z.real().abs() < 100
+    return range(max(10 - z.real().lower().floor(), 0) if is_near else 0)
+
+
+def gamma(z: Ball) -> Ball:
+    if is_finite(value := z.gamma()) or not (steps := _shifts(z)):
+        return value
+    return prod((~(z + k) for k in steps), start=(z + len(steps)).gamma())
+
+
+def digamma(z: Ball) -> Ball:
+    steps = _shifts(z)
+    return (z + len(steps)).psi() - sum(~(z + k) for k in steps)
+
+
 def polygamma(n: Ball, z: Ball) -> Ball:
     if not _is_integer(n) or n.real() < 0:
-        return _undefined(z)
+        return undefined(z)
     return real_on_reals(lambda w: w.psi(n))(z)
 
 
+def centred(s: Ball) -> Ball:
+    """Widen a ball around 0, where Arb's reflection formula for zeta would meet the pole."""
+    if not (s.real().mid() < 0 and s.below_abs() < 2 * radius(s) < 1):
+        return s
+    return s.union(-s).union(s.parent()(3 * s.above_abs() / 2))
+
+
 def zeta_derivative(n: Ball, z: Ball) -> Ball:
-    return z.zetaderiv(ZZ(n)) if _is_integer(n) and 0 <= ZZ(n) <= 1000 else _undefined(z)
+    return centred(z).zetaderiv(ZZ(n)) if _is_integer(n) and 0 <= ZZ(n) <= 1000 else undefined(z)
 
 
 def zeta_regular(s: Ball, a: Ball) -> Ball:
@@ -206,14 +165,14 @@ def zeta_regular(s: Ball, a: Ball) -> Ball:
 def arctan2(y: Ball, x: Ball) -> Ball:
     point = x + times_i(y)
     if point.contains_zero():
-        return _undefined(x)
+        return undefined(x)
     if x.imag().is_zero() and y.imag().is_zero():
         return x.parent()(point.arg())
     return times_i((x * x + y * y).log() / 2 - point.log())
 
 
 def lambert_w(branch: Ball, z: Ball) -> Ball:
-    return z.lambert_w(ZZ(branch)) if _is_integer(branch) else _undefined(z)
+    return z.lambert_w(ZZ(branch)) if _is_integer(branch) else undefined(z)
 
 
 def lambert_w_above(branch: Ball, z: Ball) -> Ball:
@@ -222,7 +181,7 @@ def lambert_w_above(branch: Ball, z: Ball) -> Ball:
         return lambert_w(branch, z)
     k, gap = ZZ(branch), z.real() + z.parent()(-1).exp().real()
     if k in (0, -1) and gap.contains_zero():
-        return _undefined(z)
+        return undefined(z)
     below = z.lambert_w(-k if k in (0, -1) and gap > 0 else k + 1)
     return below if z.imag() < 0 else below.union(z.lambert_w(k))
 
@@ -259,13 +218,6 @@ def _clearance(w: Ball) -> Ball:
     return (1 - w.real()).min(one).max(by_line).max(0 * one).below_abs()
 
 
-def _within(bound: Ball, value: Ball) -> Ball:
-    """Return the narrower of a ball and the one that a bound on the modulus gives."""
-    if not bound.is_finite() or (is_finite(value) and _radius(value) < bound):
-        return value
-    return value.parent()(0).add_error(bound)
-
-
 def _polylog_bound(s: Ball, z: Ball) -> Ball:
     """
     Return at least ``|Li_s(z) / z|``, off the cut.
@@ -275,7 +227,7 @@ def _polylog_bound(s: Ball, z: Ball) -> Ball:
     """
     field = z.parent()
     if not s.real().abs() < 1000:
-        return _undefined(z).abs()
+        return undefined(z).abs()
     n, factor = max(int((3 - 2 * s.real().lower()).floor()) // 2, 0), field.base_ring().one()
     if n:
         step = _clearance(z) / (8 + 8 * z.above_abs())
@@ -286,19 +238,15 @@ def _polylog_bound(s: Ball, z: Ball) -> Ball:
 
 
 def polylog(s: Ball, z: Ball) -> Ball:
-    """Return the polylogarithm, for which Arb's balls are wide or infinite on most boxes."""
-    value = z.polylog(s)
+    """Return the polylogarithm, for which Arb's balls are slow and wide on most boxes."""
+    value = z.polylog(s) if 1024 * radius(s) < 1 else undefined(z)
     if is_finite(value) and value.accuracy() > 8:
         return value
     if z.real() < 1 and z.imag().contains_zero() and not z.is_real():
         centre = z.parent()(z.real().squash())
         slope = _polylog_bound(s - 1, z)
         value = polylog(s, centre).add_error(slope * (z - centre).above_abs())
-    return _within(_polylog_bound(s, z) * z.above_abs(), value) if _is_wide(s, z) else value
-
-
-def _is_wide(*balls: Ball) -> bool:
-    return not sum(map(_radius, balls)) << balls[0].parent().precision() // 2 < 1
+    return within(_polylog_bound(s, z) * z.above_abs(), value) if is_wide(s, z) else value
 
 
 def elliptic(f: Callable[..., Ball], *powers: float) -> Callable[..., Ball]:
@@ -318,12 +266,12 @@ def elliptic(f: Callable[..., Ball], *powers: float) -> Callable[..., Ball]:
         value = f(phi, *parameters)
         if not is_elliptic_clear(phi, *parameters):
             return value
-        if _is_wide(phi, *parameters):
+        if is_wide(phi, *parameters):
             s, reach = phi.sin(), phi.real().above_abs()
             bound = (2 + s.above_abs()) * largest(s * s, parameters)
             if not 2 * reach < reach.parent().pi():
                 bound += (reach + 2) * largest(phi.parent().one(), parameters)
-            value = _within(bound, value)
+            value = within(bound, value)
         is_real = is_finite(value) and all(w.is_real() for w in (phi, *parameters))
         return phi.parent()(value.real()) if is_real else value
 

@@ -6,19 +6,23 @@ import random
 import pytest
 from enclosures import C, around, ball, erring, extremes, random_enclosure, value, worst_error
 from gmpy2 import mpq
-from sage.all import QQ
+from sage.all import CBF, QQ, RBF
 from seeds import seeds
 
-from sage_chebdfin import ProofError
+from sage_chebdfin import LimitError
 from sage_chebdfin.enclosure.enclosure import Enclosure
-from sage_chebdfin.formula.analytic import ellipse
+from sage_chebdfin.formula.analytic import cover, ellipse
 from sage_chebdfin.series.chebyshev import Series
-from sage_chebdfin.terms.algebra.table import function_of
+from sage_chebdfin.series.segment import Segment
+from sage_chebdfin.terms import terms
+from sage_chebdfin.terms.reading.expressions import read_term
 from sage_chebdfin.terms.reading.parser import parse
 
+UNIT, FINE = Segment(mpq(-1), mpq(1)), mpq(1, 10**30)
 
-def named(name):
-    return function_of(parse(f"{name}(x)"))
+
+def applied(name, inner, bits):
+    return ellipse.applied(parse(f"{name}(x)"), [inner], bits)
 
 
 @pytest.mark.parametrize("seed", seeds(8))
@@ -26,75 +30,96 @@ def test_every_function_in_the_enclosure_is_covered(seed):
     rng = random.Random(seed)
     name, inner = rng.choice(["exp", "sin", "log"]), random_enclosure(rng, False, 4)
     bits = rng.choice([8, 30, 100])
-    result = ellipse.applied(named(name), inner, bits)
+    result = applied(name, inner, bits)
     worst_error(result, lambda t: [getattr(z, name)() for z in extremes(inner, t)])
     assert result.radius < 10**4 * (inner.radius + mpq(1, 2**bits))
 
 
 def test_the_radius_of_a_constant_is_not_magnified():
     inner = Enclosure(Series([3]), mpq(1, 10**12), False)
-    result = ellipse.applied(named("exp"), inner, 100)
+    result = applied("exp", inner, 100)
     worst = worst_error(result, lambda t: [z.exp() for z in extremes(inner, t)])
     assert result.radius < 10 * worst
 
 
 def test_the_error_of_interpolation_is_counted(monkeypatch):
-    monkeypatch.setattr(ellipse._Ellipse, "degree", lambda *_: 12)
-    inner = Series([0, 3])
-    result = ellipse.applied(named("exp"), around(inner), 100)
-    assert worst_error(result, lambda t: [value(inner, t).exp()]) > mpq(1, 10**8)
+    monkeypatch.setattr(cover, "_ellipse", lambda level, bound, _: cover.Ellipse(level, bound, 12))
+    # A ball lets the radius exceed the accuracy.
+    factor = read_term(RBF(1).add_error(1e-40), "it")
+    result = ellipse.enclosed(terms.mul(factor, parse("exp(3*x)")), UNIT, FINE, 100)
+    assert worst_error(result, lambda t: [(3 * ball(t)).exp()]) > mpq(1, 10**8)
+    assert ellipse.enclosed(parse("exp(3*x)"), UNIT, FINE, 100) is None
 
 
 def test_the_error_of_interpolation_is_that_of_the_theorem():
-    rho, found = math.exp(1 / 8), ellipse._Ellipse(mpq(1, 8), mpq(3), mpq(0)).error(20)
+    rho, found = math.exp(1 / 8), cover.Ellipse(math.sinh(1 / 8), RBF(3), 20).error()
     assert 1 - 1e-12 < found / (4 * 3 * rho**-20 / (rho - 1)) < 1.001
 
 
-def test_the_series_is_the_interpolant(monkeypatch):
-    monkeypatch.setattr(ellipse._Ellipse, "degree", lambda *_: 3)
-    monkeypatch.setattr(ellipse, "trimmed", lambda a: a)
-    result = ellipse.applied(named("exp"), around(Series([0, 1]).scaled(parse("I").value)), 60)
-    assert not result.real
-    for t in (mpq(k, 2) for k in (-2, -1, 1, 2)):
-        assert abs(value(result.series, t) - (C(0, 1) * ball(t)).exp()) < QQ(2) ** -50
+def test_the_series_is_the_interpolant():
+    points = [mpq(k, 2) for k in (2, 1, -1, -2)]
+    values = [(C(0, 1) * ball(t)).exp() for t in points]
+    series, _ = ellipse._interpolant(values, FINE, False)
+    assert all(abs(value(series, t) - y) < QQ(2) ** -90 for t, y in zip(points, values))
 
 
 def test_the_rounding_of_the_coefficients_is_counted(monkeypatch):
-    shift, inner = Series([0, 1], 1000), Series([0, 1])
+    shift = Series([0, 1], 2**62)
     monkeypatch.setattr(ellipse, "from_balls", erring(ellipse.from_balls, 0, shift))
-    result = ellipse.applied(named("exp"), around(inner), 60)
-    assert worst_error(result, lambda t: [value(inner, t).exp()]) > result.radius * 0.99
+    result = ellipse.enclosed(parse("exp(x)"), UNIT, mpq(1, 2**60), 100)
+    assert worst_error(result, lambda t: [C(ball(t)).exp()]) > mpq(99, 100 * 2**62)
 
 
-def test_the_discs_cover_the_ellipse_with_room_for_cauchy(monkeypatch):
-    grids = []
-    monkeypatch.setattr(ellipse, "_bound", lambda _, discs, bits: grids.append(discs) or mpq(1))
-    for found in ellipse._ellipses(
-        named("exp"), around(Series([0, 0, 0, 1]), mpq(1, 2)), mpq(0), 60
-    ):
-        # Within w of an angle, cos(3 s) moves by at most exp(3 w) - 1.
-        gap = math.pi / 2 / (len(grids[-1]) - 1)
-        radius = min(float(z.imag().rad()) for z in grids[-1]) - 1 / 2
-        assert 1 <= radius / math.expm1(3 * (found.height + gap)) < 1.05
-        assert 1 <= found.slope * (radius - math.expm1(3 * gap)) < 1.05
-    assert len(grids) == 2
+def test_the_radii_of_the_values_are_counted():
+    factor = read_term(RBF(1).add_error(2.0**-20), "it")
+    result = ellipse.enclosed(terms.mul(factor, parse("exp(x)")), UNIT, FINE, 100)
+    worst = worst_error(result, lambda t: [C(ball(t)).exp() * (1 + QQ(2) ** -20)])
+    assert result.radius < 16 * worst
 
 
-def test_the_bound_holds_on_the_whole_ellipse():
-    found = list(ellipse._ellipses(named("exp"), around(Series([0, 2])), mpq(0), 60))
-    assert found and all(e.bound >= math.exp(2 * math.cosh(e.height)) for e in found)
+@pytest.mark.parametrize("pole", [1.01, -1.5, 0.3 + 0.05j, -0.9 - 0.2j, -2j])
+def test_the_ellipse_keeps_clear_of_a_pole_and_the_bound_holds_on_it(pole):
+    def f(t):
+        gap = t - CBF(pole.real, pole.imag)
+        return None if gap.contains_zero() else ~gap
+
+    found = cover.find_ellipse(f, mpq(1), FINE, 10**4, False)
+    assert 0.7 < found.level / cover.level(pole.real, pole.imag) < 1
+    a, b = math.hypot(1, found.level), found.level
+    edge = (complex(a * math.cos(k / 100), b * math.sin(k / 100)) for k in range(629))
+    assert max(1 / abs(t - pole) for t in edge) <= float(found.bound)
 
 
-def test_a_curve_across_a_cut_has_no_ellipse(monkeypatch):
-    monkeypatch.setattr(ellipse, "_THINNEST", 4)
+@pytest.mark.parametrize("t", [0.5 + 0.25j, 1.5 + 0.5j])
+def test_the_image_of_a_box_holds_its_corners(t):
+    image = ellipse._Curve(Series([0, 0, 0, 1])).image(CBF(t.real, t.imag).add_error(0.25), 64)
+    for z in (t + w / 4 for w in (1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j)):
+        assert CBF(z.real, z.imag).chebyshev_T(3) in CBF(image)
+
+
+def test_a_term_that_cancels_is_enclosed_and_real():
+    term = parse("10^60*(exp(x/10^30) - 1 - x/10^30)")
+    result = ellipse.enclosed(term, UNIT, FINE, 300)
+    assert result.real and result.radius <= FINE
+    tiny = QQ(10) ** -30
+    worst_error(result, lambda t: [C((ball(t) * tiny).exp() - 1 - ball(t) * tiny) / tiny**2])
+
+
+@pytest.mark.parametrize("text", ["sqrt(x + 1)", "tan(2*x)", "abs(x)", "1/(x^2 + 10^-4)"])
+def test_no_ellipse_within_the_degree(text):
+    assert ellipse.enclosed(parse(text), UNIT, FINE, 300) is None
+
+
+def test_a_curve_across_a_cut_has_no_ellipse():
     crossing = Series([-2]) + Series([0, 1]).scaled(parse("I").value)
-    with pytest.raises(ProofError, match="branch cut"):
-        ellipse.applied(named("log"), around(crossing), 30)
+    with pytest.raises(LimitError, match="branch cut"):
+        applied("log", around(crossing), 30)
 
 
+@pytest.mark.parametrize("real", [False, True])
 @pytest.mark.parametrize("size", [1, 4, 11])
-def test_cosine_sums(size):
-    values = [C(k + 1, k * k) for k in range(size)]
-    for k, found in enumerate(ellipse._cosine_sums(values, 5)):
+def test_cosine_sums(size, real):
+    values = [C(k + 1, 0 if real else k * k) for k in range(size)]
+    for k, found in enumerate(ellipse._cosine_sums(values, 5, real)):
         direct = sum(a * (C.pi() * QQ(j * k) / 5).cos() for j, a in enumerate(values))
         assert abs(found - direct) < QQ(2) ** -500

@@ -1,0 +1,54 @@
+"""Balls that come from our own bounds hold Arb's values at the points inside."""
+
+import random
+
+import pytest
+from sage.all import ComplexBallField
+from seeds import seeds
+
+from sage_chebdfin.terms.values import cauchy, special
+from sage_chebdfin.terms.values.functions import value_of
+
+C = ComplexBallField(128)
+
+CALLS = [(name, 2) for name in ("bessel_J", "bessel_I", "bessel_K", "gamma", "exp_integral_e")]
+CALLS += [("polylog", 2), ("elliptic_f", 2), ("elliptic_e", 2), ("D[0](polylog)", 2)]
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("name, count", CALLS)
+def test_a_wide_ball_holds_the_values_inside(name, count, seed):
+    rng, f = random.Random(seed), value_of(name, count)
+    centres = [C(rng.randint(-3, 3)), C(rng.uniform(0.2, 0.7), rng.choice([0, 0.5]))]
+    wide = f(*(c.add_error(1 / 32) for c in centres))
+    assert cauchy.is_finite(wide)
+    for _ in range(3):
+        points = [c + C(rng.uniform(-1, 1), rng.uniform(-1, 1)) / 32 for c in centres]
+        assert wide.overlaps(f(*points))
+
+
+@pytest.mark.parametrize("order", [-2.5, 0.25, 3.5])
+@pytest.mark.parametrize("point", [0.25, 0.875])
+def test_bounds_on_the_modulus(order, point):
+    a, z = C(order), C(point)
+    assert special.first_kind_bound(a, z) >= z.bessel_I(a).abs()
+    assert special.bessel_k_bound(a, z) >= z.bessel_K(a).abs()
+    assert special.exp_integral_bound(a, z) >= z.exp_integral_e(a).abs()
+    assert special._polylog_bound(a, z) >= (z.polylog(a) / z).abs()
+
+
+@pytest.mark.parametrize("width", [0, 2.0**-70, 2.0**-20, 0.25])
+@pytest.mark.parametrize("n", [1, 3])
+def test_derivatives_from_values(n, width):
+    a, b = C(1).add_error(width), C(2).add_error(width)
+    found = cauchy.differentiated(lambda s, t: (s * t).exp(), 0, n, lambda *_: True, a, b)
+    for s, t in ((1 + C(width), 2 + C(width)), (1 - C(0, width), 2 - C(width))):
+        assert found.overlaps(t**n * (s * t).exp())
+    assert found.rad() < 2.0**60 * (width + 2.0**-128)
+
+
+@pytest.mark.parametrize("width", [0, 2.0**-20, 0.25])
+def test_an_entire_function_where_its_formula_fails(width):
+    found = cauchy.entire(lambda w: (w.exp() - 1) / w, C(0).add_error(width))
+    assert found.overlaps((C(width).exp() - 1) / C(width) if width else C(1))
+    assert found.rad() < 2.0**20 * width + 2.0**-35
