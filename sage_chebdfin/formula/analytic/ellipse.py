@@ -127,7 +127,8 @@ class _Curve:
         w = t + (t * t - 1).sqrt()
         reach = (box - box.squash()).above_abs()
         corner = (1.0001 * float(a.above_abs()) for a in (box.real(), box.imag()))
-        far = 1.0001 * level(*corner) if box.imag() else 0
+        # A real box stands for its part in [-1, 1].
+        far = 0 if box.is_real() else 1.0001 * level(*corner)
         slope = self._slope(self._slope.base_ring()(_REALS(far).arcsinh().exp()))
         return ((p(w) + p(~w)) / 2).add_error(slope.above_abs() * reach)
 
@@ -209,10 +210,8 @@ class _Composite:
             values.append(value)
         series, error = _interpolant(values, accuracy / 8, real)
         noise = lebesgue * 2 * upper_bound(_REALS(0).max(*map(half_side, values)))
-        radius = round_up(error + noise + ellipse.error())
-        if radius > accuracy and not self._term.has_ball:
-            return None
-        return trimmed(Enclosure(series, radius, real))
+        found = trimmed(Enclosure(series, round_up(error + noise + ellipse.error()), real))
+        return found if found.radius <= accuracy or self._term.has_ball else None
 
     def largest(self, term: Term, radii: Sequence[Bound]) -> Bound:
         """Bound another term within ``radii`` of the curves, where both must be holomorphic."""
