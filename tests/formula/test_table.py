@@ -5,12 +5,13 @@ import pytest
 from formulas import check, checked, distances, function, is_real, segment
 
 from sage_chebdfin import InputError, SingularityError, approximate
-from sage_chebdfin.terms.algebra.definitions import _DEFINITIONS
-from sage_chebdfin.terms.algebra.table import _TABLE
+from sage_chebdfin.terms.values.functions import FUNCTIONS
 
 PARAMETERS = ["1/3", "3/4", "2/5"]
 CALLS = [
-    f"{name}({', '.join([*PARAMETERS[: n - 1], 'x'])})" for name, n in (*_TABLE, *_DEFINITIONS)
+    f"{name}({', '.join([*PARAMETERS[: n - 1], 'x'])})"
+    for (name, n), entry in FUNCTIONS.items()
+    if (entry.equation or entry.definition) and name not in ("factorial", "binomial", "beta")
 ]
 CALLS += ["sqrt(x)", "x^(-2/3)", "x^pi", "x^I", "2^x", "(-2)^x", "x^x", "polylog(3, x/2)"]
 CALLS += ["bessel_Y(1, x)", "bessel_K(0, x)", "bessel_J(-3, x)", "bessel_I(-3, x)"]
@@ -35,7 +36,7 @@ def check_with_derivative(text, ends):
 @pytest.mark.parametrize("text", CALLS)
 @pytest.mark.parametrize("ends", ["1/4 1/2", "-1/2 -1/4", "-1/2+I/2 1/2+3*I/4"])
 def test_both_sides_of_zero_and_a_complex_segment(text, ends):
-    if text[:7] in ("arccot(", "arccsch") and "I" in ends:
+    if text[:7] in ("arccot(", "arccsch", "cbrt(x)") and "I" in ends:
         ends = "1/4+I/2 1/2+3*I/4"
     model = check_with_derivative(text, ends)
     if "I" not in ends:
@@ -155,8 +156,12 @@ def test_series_that_arb_cannot_continue(text, ends):
 @pytest.mark.parametrize(
     "text, cause",
     [
-        ("gamma(x + 3)", r"gamma\(x \+ 3\) is not supported"),
-        ("bessel_J(x, 1)", "only the last argument"),
+        ("real_part(x + 3)", r"real_part\(x \+ 3\) is not supported"),
+        ("hypergeometric([x], [2], 1)", "only the last argument"),
+        ("psi(x, 1)", "is an index"),
+        ("lambert_w(1/2, x)", "is an index"),
+        ("hurwitz_zeta(1, x + 2)", "pole for every x"),
+        ("bessel_J(x, 0)", "branch point for every x"),
         ("hypergeometric([1, 1], [], x)", "diverges"),
         ("hypergeometric([1], [-2], x)", "divides by zero"),
         ("hypergeometric([-5], [-2], x)", "divides by zero"),
