@@ -50,7 +50,17 @@ def _lift(name):
     setattr(Truth, name, method)
 
 
-for _name in "__add__ __sub__ __mul__ __truediv__ __abs__ max min sin arctan".split():
+for _name in [
+    "__add__",
+    "__sub__",
+    "__mul__",
+    "__truediv__",
+    "__abs__",
+    "max",
+    "min",
+    "sin",
+    "arctan",
+]:
     _lift(_name)
 
 
