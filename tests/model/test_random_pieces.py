@@ -50,17 +50,9 @@ def _lift(name):
     setattr(Truth, name, method)
 
 
-for _name in [
-    "__add__",
-    "__sub__",
-    "__mul__",
-    "__truediv__",
-    "__abs__",
-    "max",
-    "min",
-    "sin",
-    "arctan",
-]:
+for _name in ("__add__", "__sub__", "__mul__", "__truediv__", "__abs__"):
+    _lift(_name)
+for _name in ("max", "min", "sin", "arctan"):
     _lift(_name)
 
 

@@ -19,7 +19,7 @@ from ...enclosure.functions.composition import compose
 from ...enclosure.goal import Goal
 from ...enclosure.values.domains import DomainError, distance_from_cut, least_modulus
 from ...enclosure.values.extrema import value_range
-from ...errors import SingularityError
+from ...errors import LimitError, SingularityError
 from ...formula.analytic import ellipse
 from ...formula.source import ExpressionSource
 from ...series.chebyshev import Series
@@ -29,8 +29,9 @@ from ...series.segment import Segment
 from ...series.substitution import constant
 from ...terms import terms
 from ...terms.algebra.definitions import as_exponential, definition
+from ...terms.algebra.holomorphic import singularities
 from ...terms.algebra.rewriting import at
-from ...terms.algebra.table import Z, function_of, own_cuts, varying
+from ...terms.algebra.table import Z, varying
 from ...terms.printing import quoted
 from ...terms.terms import Term
 from ...terms.values.constants import as_number, enclose, is_real, magnitude
@@ -136,38 +137,32 @@ def _reaching(term: Term, a: Enclosure, low: Bound, high: Bound) -> DomainError:
         return DomainError(event, error.place, error.proved)
 
 
-def _of_complex(term: Term, a: Enclosure, bits: int, sharp: bool = True) -> Enclosure:
-    """
-    Enclose a term from its parts, down to the functions that have their own row of the table.
-
-    If ``sharp``, such a function is taken at the centre of its argument, and the radius is passed
-    on by the mean value inequality, with a rough enclosure of the derivative.
-    """
+def _of_complex(term: Term, a: Enclosure, bits: int) -> Enclosure:
+    """Enclose a term from its parts, down to the functions that are not defined by others."""
     if not term.variables:
         return _number(term, bits)
     if term == Z:
         return a
     if term.kind in (terms.SUM, terms.PRODUCT):
         operation = arithmetic.add if term.kind == terms.SUM else arithmetic.multiply
-        return reduce(operation, (_of_complex(part, a, bits, sharp) for part in term.operands))
+        return reduce(operation, (_of_complex(part, a, bits) for part in term.operands))
     if term.kind == terms.POWER:
         base, exponent = term.operands
         if exponent.kind == terms.SCALAR and not exponent.value.imag:
-            return algebraic.rational_power(_of_complex(base, a, bits, sharp), mpq(exponent.value))
-        return _of_complex(as_exponential(term), a, bits, sharp)
+            return algebraic.rational_power(_of_complex(base, a, bits), mpq(exponent.value))
+        return _of_complex(as_exponential(term), a, bits)
     if (defined := definition(term)) is not None:
-        return _of_complex(defined, a, bits, sharp)
-    positions = varying(term)
-    inners = [_of_complex(term.operands[k], a, bits, sharp) for k in positions]
-    for cut in own_cuts(term):
+        return _of_complex(defined, a, bits)
+    cuts, poles = singularities(term)
+    for cut in cuts:
         if cut.variables:
-            w = _of_complex(cut, a, bits, sharp=False)
+            w = _of_complex(cut, a, bits)
             distance_from_cut(w, least_modulus(w)[0])
-    function = function_of(term)
-    if function is None or not (sharp and inners[0].radius):
+    inners = [_of_complex(term.operands[k], a, bits) for k in varying(term)]
+    try:
         return ellipse.applied(term, inners, bits)
-    [inner] = inners
-    slope = _of_complex(function.derivative, inner, bits, sharp=False)
-    passed = inner.radius * (arithmetic.norm_up(slope.series) + slope.radius)
-    centre = ellipse.applied(term, [inner._replace(radius=ZERO)], bits)
-    return arithmetic.trimmed(centre._replace(radius=centre.radius + passed))
+    except LimitError:
+        # No ellipse fits. If a pole is the cause, this says where.
+        for pole in poles:
+            least_modulus(_of_complex(pole, a, bits))
+        raise
