@@ -32,6 +32,10 @@ class TooWide(Undecided):
     """A step is not proved on this stretch, and should be on a shorter one."""
 
 
+class Hopeless(Undecided):
+    """A step is not proved, and more effort would not help."""
+
+
 class Blurred(Undecided):
     """Some balls are too wide: the user's, or those of the working precision."""
 

@@ -26,6 +26,7 @@ from .coefficients import (
     REALS,
     Blurred,
     Box,
+    Hopeless,
     Lazy,
     TooWide,
     Undecided,
@@ -105,11 +106,16 @@ class _Search:
             length = self.length
             try:
                 return attempt(self._widest())
+            except Hopeless:
+                raise
             except Undecided as error:
                 failure = error
-            self.length = max(self.length, min(2 * length, _LONGEST))
             self.precision += self.precision // 2 if count < 2 else 2 * self.precision
-            self.depth += 4 * count * count
+            if not isinstance(failure, Blurred):
+                # If there is an oscillation it is the likely cause, and more parts will not help.
+                longest = _LONGEST // 3 if self._setting.phases else _LONGEST
+                self.length = max(self.length, min(2 * length, longest))
+                self.depth += 4 * count * count
         raise failure
 
     def refusal(self, kind: type[Exception], claim: str, cause: Undecided) -> Exception:
@@ -121,8 +127,9 @@ class _Search:
     def _widest(self) -> Germ:
         depth = self.depth
         while True:
+            self._setting = Setting(depth, self.length, self.precision)
             try:
-                germ = expand(self.term, *self.end, Setting(depth, self.length, self.precision))
+                germ = expand(self.term, *self.end, self._setting)
             except TooWide:
                 depth += 1 + (depth - self.depth) // 2
                 if depth > self.depth + _DEEPEST_START:
@@ -131,7 +138,7 @@ class _Search:
                 self.depth = depth
                 return germ
 
-    def narrowed(self, is_enough: Callable[[Stretch], Any], otherwise: str) -> int:
+    def narrowed(self, is_enough: Callable[[Stretch], Any], otherwise: Undecided) -> int:
         """Return about the least depth, from the present one on, that passes a test."""
 
         def passes(depth: int) -> bool:
@@ -143,7 +150,7 @@ class _Search:
         low, high = self.depth - 1, self.depth
         while not passes(high):
             if high >= self.deepest:
-                raise Undecided(otherwise)
+                raise otherwise
             low, high = high, min(4 * high, self.deepest)
         while high - low > 1 + high // 32:
             middle = (low + high) // 2
@@ -163,6 +170,14 @@ class _Search:
         # The grid has a quarter of the width as its step, and the point is within an eighth.
         steps = fixed_point(side * centre - radius, depth + 2) + 4
         return side * steps * power_of_two(-depth - 2)
+
+    def check_narrow(self, ball: Any, eps: Bound) -> None:
+        """Fail unless the radius of a ball is below ``eps``, and ask for the bits that it lacks."""
+        excess = (REALS(ball.real().rad()) + REALS(ball.imag().rad())) / REALS(QQ(eps * 15 / 16))
+        if not excess < 1:
+            if not self.has_ball and excess.log2() < _DEEPEST:
+                self.precision += int(excess.log2().upper())
+            raise Blurred("its leading terms could not be computed accurately")
 
     def too_uncertain(self) -> AccuracyError:
         return AccuracyError(
@@ -213,11 +228,12 @@ def settle(term: Term, end: End, limit: Any, eps: Bound) -> tuple[Any, Scalar, B
         if germ.is_unbounded():
             raise SingularityError(f"{quoted(term)} is unbounded {search.place()}. {_ADVICE}")
         value = _limit(germ)
-        centre, blur = _disc(value.ball, eps) if isinstance(value, Lazy) else (value, ZERO)
-        boxes, room = germ.below(UNIT).boxes(), eps - blur
+        centre, blur = _disc(search, value.ball, eps) if isinstance(value, Lazy) else (value, ZERO)
+        small, room = germ.below(UNIT), eps - blur
+        boxes, failure = small.boxes(), Hopeless if small.has_leader() else Undecided
         depth = search.narrowed(
             lambda stretch: _is_within(total(stretch, boxes), room),
-            "it approaches its limit too slowly",
+            failure("it approaches its limit too slowly"),
         )
         radius = blur + _bound(total(Stretch(depth), boxes), room)
         return search.cut(depth), centre, radius, germ.is_real()
@@ -229,14 +245,9 @@ def settle(term: Term, end: End, limit: Any, eps: Bound) -> tuple[Any, Scalar, B
         raise search.refusal(SingularityError, claim, cause) from None
 
 
-def _check_narrow(ball: Any, eps: Bound) -> None:
-    if not REALS(ball.real().rad()) + REALS(ball.imag().rad()) < REALS(QQ(eps * 15 / 16)):
-        raise Blurred("its leading terms could not be computed accurately")
-
-
-def _disc(ball: Any, eps: Bound) -> tuple[Scalar, Bound]:
+def _disc(search: _Search, ball: Any, eps: Bound) -> tuple[Scalar, Bound]:
     """Return a disc that holds a ball, of radius below ``eps``; neither number is long."""
-    _check_narrow(ball, eps)
+    search.check_narrow(ball, eps)
     small = eps / 2**32
     return (ZERO, small) if _is_within(BOXES(ball), small) else from_ball(ball)
 
@@ -258,7 +269,7 @@ def sign_near(term: Term, end: End, limit: Any) -> tuple[Any, int, Any]:
         direction = sign(boxes[0][1].real())
         depth = search.narrowed(
             lambda stretch: sign(total(stretch, boxes, size)[0 if direction else 1]),
-            "its leading term takes over too slowly",
+            Undecided("its leading term takes over too slowly"),
         )
         known = search.cut(depth), direction if germ.is_real() else 0
         if not germ.parts:
@@ -333,14 +344,15 @@ def _tail(search: _Search, germ: Germ, eps: Bound) -> _Tail:
         raise SingularityError(f"{subject} diverges {search.place()}. {_ADVICE}")
     boxes = [(m, box_of(c)) for m, c in germ.parts if not _has_primitive(m)] + germ.rests
     depth = search.narrowed(
-        lambda stretch: _is_within(_areas(stretch, boxes), eps / 4), "it converges too slowly"
+        lambda stretch: _is_within(_areas(stretch, boxes), eps / 4),
+        Undecided("it converges too slowly"),
     )
     cut, field = search.cut(depth), germ.setting.field
     exact = [(m, c) for m, c in germ.parts if _has_primitive(m)]
     ball = _integral(exact, search.end, cut, field, depth)
     error = QQ(_bound(_areas(Stretch(depth), boxes), eps))
     ball = field(ball.real().add_error(error)) if germ.is_real() else ball.add_error(error)
-    _check_narrow(ball, eps)
+    search.check_narrow(ball, eps)
     return _Tail(depth, cut, ball, boxes[0][0] if boxes else None, _oscillates(germ, depth))
 
 

@@ -25,6 +25,7 @@ from .coefficients import (
     BOXES,
     REALS,
     Coefficient,
+    Hopeless,
     Lazy,
     TooWide,
     Undecided,
@@ -173,9 +174,8 @@ def _row(call: Term, z: Germ) -> Any:
     if (c := z.limit()) is None:
         return None
     for place, row in rows.items():
-        if place == "pole":
-            nearest = box_of(c).real().center().round()
-            if nearest <= 0 and vanishes(c + mpq(-int(nearest))):
+        if place == "left":
+            if 2 * box_of(c).real() < 1:
                 return row
         elif place not in ("+oo", "-oo", "real", "oo"):
             gap = c + constant(terms.negate(formula(place)), z.setting.field)
@@ -204,7 +204,7 @@ def _values(outer: Term, ball: Any) -> Any:
     precision = ball.parent().precision()
     evaluate = _evaluator(outer, precision)
     value = evaluate(ball)
-    if value is not None or not (function_of(outer) or outer.value in ("log_gamma", "lambert_w")):
+    if value is not None or not (function_of(outer) or outer.value == "lambert_w"):
         return value
     for cut in singularities(outer).cuts:
         w = _evaluator(cut, precision)(ball)
@@ -223,7 +223,8 @@ def _composed(outer: Term, inner: Germ) -> Germ:
     """
     setting, field = inner.setting, inner.setting.field
     if inner.size > UNIT:
-        raise Undecided(f"no bound is known for {quoted(outer)} as z grows in that direction")
+        failure = Hopeless if inner.has_leader() else Undecided
+        raise failure(f"no bound is known for {quoted(outer)} as z grows in that direction")
     c = inner.limit()
     if c is None:
         if (value := _values(outer, field(inner.values()))) is None:
@@ -233,7 +234,8 @@ def _composed(outer: Term, inner: Germ) -> Germ:
     if (value := _values(outer, centre)) is None:
         raise Undecided(f"{quoted(outer)} is singular at the limit of z, or too nearly so")
     around = centre + field(u.values())
-    if (spread := _values(outer, around)) is None:
+    # Arb may be very slow on a wide ball.
+    if not abs(u.values()) < 1 or (spread := _values(outer, around)) is None:
         raise TooWide(f"{quoted(outer)} could not be proved analytic on the values of z")
     # A function that is real on a real interval has real derivatives there.
     keeps_real = around.imag().is_zero() and spread.imag().is_zero() and not around.is_exact()

@@ -22,6 +22,7 @@ from .coefficients import (
     REALS,
     Blurred,
     Coefficient,
+    Hopeless,
     Lazy,
     TooWide,
     Undecided,
@@ -164,7 +165,7 @@ def exponential(m: Monomial, weight: Weight) -> Monomial:
 def logarithm(m: Monomial) -> dict[Monomial, Weight]:
     """Return ``log(m)`` as a combination of monomials."""
     if m[3]:
-        raise Undecided("it has three nested logarithms")
+        raise Hopeless("it has three nested logarithms")
     parts = {**(m[0].parts if m[0] else {}), LOG: m[1], LOG_LOG: m[2]}
     return {key: weight for key, weight in parts.items() if weight}
 

@@ -20,8 +20,8 @@ from ..terms import Term
 from .coefficients import (
     BOXES,
     REALS,
+    Hopeless,
     TooWide,
-    Undecided,
     box_of,
     constant,
     is_real,
@@ -67,11 +67,11 @@ def _watson(text: str, first: str, second: str, argument: str, f: Formula, *_: A
     if not sign(box_of(p).real()) > 0:
         p, q = q, p
     if not (sign(box_of(p).real()) > 0 and is_real(box_of(p)) and is_real(box_of(q))):
-        raise Undecided("no bound at infinity is known for these parameters")
+        raise Hopeless("no bound at infinity is known for these parameters")
     w.side_of_cut()
     n = max(w.setting.length, int(upper(-box_of(q).real())) + 1)
     if n > _STEPS:
-        raise Undecided("its order is too large")
+        raise Hopeless("its order is too large")
     known = [ONE]
     for k in range(n):
         known.append(known[-1] * (p + mpq(k)) * (q + mpq(k)) * mpq(-1, k + 1))
@@ -89,7 +89,7 @@ def _stirling(text: str, weight: Callable[[int], int], f: Formula, z: Germ) -> G
 
 def _whole(order: Term) -> int:
     if abs(order.value) > _STEPS:
-        raise Undecided("its order is too large")
+        raise Hopeless("its order is too large")
     return int(order.value)
 
 
@@ -136,10 +136,10 @@ def _elliptic_k(f: Formula, z: Germ) -> Germ:
 
 
 def _shifted(text: str, f: Formula, z: Germ, *_: Term) -> Germ:
-    """Return a function of the gamma family at a pole, from its value ``y`` one step further on."""
+    """Return a function of the gamma family among its poles, from its value ``y`` at ``w + 1``."""
     steps = 1 - int(box_of(z.limit()).real().center().round())
     if steps > _STEPS:
-        raise Undecided("the pole is too far to the left")
+        raise Hopeless("its argument is too far to the left")
     start, step = text.split(";")
     y = f(start, w=f("z + n", n=terms.scalar(steps)))
     for n in reversed(range(steps)):
@@ -156,11 +156,11 @@ def _lambert(text: str, f: Formula, z: Germ, branch: Term) -> Germ:
     ``p^2/2`` is the integral of ``s exp(s)`` from 0 to ``v``, so ``p exp(-p/2) <= v <= p``.
     """
     if not (branch.is_zero() and z.is_real()):
-        raise Undecided("only its real principal branch is known there")
+        raise Hopeless("only its real principal branch is known there")
     if z.limit() is None and not 3 * abs(f("1/z").values()) < 1:
         raise TooWide("its argument is not yet large")
     if z.limit() is not None and sign(f("e*z + 1").leader().real()) < 0:
-        raise Undecided("only its real principal branch is known there")
+        raise Hopeless("only its real principal branch is known there")
     return f(text)
 
 
@@ -168,7 +168,7 @@ def _hurwitz(text: str, least: int, f: Formula, z: Germ, order: Term) -> Germ:
     """A sum of a decreasing function exceeds its integral by a fraction of its first term."""
     box = box_of(constant(order, z.setting.field))
     if not (is_real(box) and sign(box.real() - least) > 0):
-        raise Undecided("no bound at infinity is known for these parameters")
+        raise Hopeless("no bound at infinity is known for these parameters")
     return f(text)
 
 
@@ -192,7 +192,7 @@ _FRESNEL = "(1 + I)/2 - z/2*exp_integral_e(1/2, -I*pi*z^2/2)"
 
 #: By name and number of arguments, then by place: a formula, or a function of a :data:`Formula`,
 #: the argument and the parameters. In a formula, ``t`` is some function with values in [0, 1]. The
-#: places are points, ``pole`` for 0, -1, -2..., and for an argument that is not bounded: ``+oo``
+#: places are points, ``left`` for those left of 1/2, and for an unbounded argument: ``+oo``
 #: and ``-oo`` along the real axis, ``real``, and ``oo`` for any.
 # fmt: off
 ROWS: dict[tuple[str, int], dict[str, Any]] = {
@@ -200,8 +200,8 @@ ROWS: dict[tuple[str, int], dict[str, Any]] = {
     ("cos", 1): {"real": "real_part(exp(I*z))", "oo": "(exp(I*z) + exp(-I*z))/2"},
     ("sinh", 1): {"oo": "(exp(z) - exp(-z))/2"},
     ("cosh", 1): {"oo": "(exp(z) + exp(-z))/2"},
-    ("tanh", 1): {"oo": "sinh(z)/cosh(z)"},
-    ("coth", 1): {"oo": "cosh(z)/sinh(z)"},
+    ("tanh", 1): {"+oo": "1 - 2/(exp(2*z) + 1)", "-oo": "-tanh(-z)"},
+    ("coth", 1): {"oo": "1/tanh(z)"},
     ("arcsin", 1): {"1 -1 +oo -oo": "pi/2 - arccos(z)"},
     ("arccos", 1): {
         "1": "2*arcsin(sqrt((1 - z)/2))", "+oo": "I*arccosh(z)", "-1 -oo": "pi - arccos(-z)"},
@@ -217,7 +217,7 @@ ROWS: dict[tuple[str, int], dict[str, Any]] = {
     ("gamma", 2): {"0 oo": "z^a*exp_integral_e(1 - a, z)"},
     ("gamma_inc_lower", 2): {"oo": "gamma(a) - gamma(a, z)"},
     ("erfc", 1): {"+oo": "z/sqrt(pi)*exp_integral_e(1/2, z^2)", "-oo": "2 - erfc(-z)"},
-    ("erfcx", 1): {"oo": "exp(z^2)*erfc(z)"},
+    ("erfcx", 1): {"+oo": partial(_watson, "F/z/sqrt(pi)", "1", "1/2", "z^2")},
     ("erf", 1): {"+oo": "1 - erfc(z)", "-oo": "erfc(-z) - 1"},
     ("erfi", 1): {"real": "-z/sqrt(pi)*real_part(exp_integral_e(1/2, -z^2))"},
     ("fresnel_cos", 1): {"+oo": f"real_part({_FRESNEL})", "-oo": "-fresnel_cos(-z)"},
@@ -266,16 +266,16 @@ ROWS: dict[tuple[str, int], dict[str, Any]] = {
 
     # 5.11.1 and 5.11.2, 25.11.12.
     ("log_gamma", 1): {
-        "pole": partial(_shifted, "log_gamma(w); y - log(w)"),
+        "left": partial(_shifted, "log_gamma(w); y - log(w)"),
         "+oo": partial(
             _stirling, "(z - 1/2)*log(z) - z + log(2*pi)/2 + S/z", lambda k: 2 * k * (2 * k - 1))},
-    ("gamma", 1): {"pole": partial(_shifted, "gamma(w); y/w"), "+oo": "exp(log_gamma(z))"},
-    ("rgamma", 1): {"pole": partial(_shifted, "rgamma(w); y*w"), "+oo": "exp(-log_gamma(z))"},
+    ("gamma", 1): {"left": partial(_shifted, "gamma(w); y/w"), "+oo": "exp(log_gamma(z))"},
+    ("rgamma", 1): {"left": partial(_shifted, "rgamma(w); y*w"), "+oo": "exp(-log_gamma(z))"},
     ("psi", 1): {
-        "pole": partial(_shifted, "psi(w); y - 1/w"),
+        "left": partial(_shifted, "psi(w); y - 1/w"),
         "+oo": partial(_stirling, "log(z) - 1/(2*z) - S/z^2", lambda k: 2 * k)},
     ("psi", 2): {
-        "pole": partial(_shifted, "psi(a, w); y + gamma(a + 1)/(-w)^(a + 1)"),
+        "left": partial(_shifted, "psi(a, w); y + gamma(a + 1)/(-w)^(a + 1)"),
         "+oo": partial(_hurwitz, "(-1)^(a + 1)*gamma(a + 1)*z^-a*(1/a + t/z)", 0)},
     ("hurwitz_zeta", 2): {
         "0": "hurwitz_zeta(a, z + 1) + z^-a",
