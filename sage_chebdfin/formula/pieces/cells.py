@@ -1,0 +1,81 @@
+"""Enclosures of an analytic term on consecutive cells, each short enough for a modest degree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from ... import limits
+from ...enclosure.cover import Piece
+from ...enclosure.enclosure import Enclosure
+from ...enclosure.goal import Goal
+from ...errors import LimitError
+from ...series.balls import from_ball
+from ...series.scalars import Bound, Scalar, log2_up
+from ...series.segment import Segment
+from ...series.substitution import constant
+from ...terms.algebra.rewriting import divides, is_rational
+from ...terms.terms import Term
+from ..analytic.ellipse import interpolated
+from ..source import ExpressionSource
+from .marching import march
+from .points import values
+
+#: A stretch is one piece if the longest series that this takes has at most this degree.
+_LONGEST = 20_000
+
+
+def enclosure_on(source: ExpressionSource, accuracy: Bound) -> Enclosure | None:
+    """
+    Enclose a formula on a real cell to about ``accuracy``, or return ``None`` for a shorter cell.
+
+    Balls and interpolation are quick, and take any formula. But they see a removable singularity as
+    a pole, a path along a cut as a crossing, and a cancelling sum as a wide one; the source does not.
+    """
+    term, (start, end) = source.term, (source.segment.start, source.segment.end)
+    bits = max(log2_up(1 / accuracy), 0)
+    degree = 128 + 2 * bits
+    if is_rational(term, degree) and not divides(term):
+        return source.enclose(Goal.within(accuracy))
+    ball = values(term, start, end, 64 + bits, analytic=True)
+    if ball is not None and abs(ball - ball.mid()) < ball.parent().base_ring()(accuracy * 256):
+        centre, radius = from_ball(ball)
+        return Enclosure(constant(centre), radius, ball.imag().is_zero())
+    found = interpolated(term, source.segment, accuracy, degree)
+    return _within(source, accuracy, 8 * degree) if found is None and ball is None else found
+
+
+def _within(source: ExpressionSource, accuracy: Bound, degree: int) -> Enclosure | None:
+    with suppress(LimitError), limits.applied({"degree": min(degree, limits.current().degree)}):
+        return source.enclose(Goal.within(accuracy))
+    return None
+
+
+def pieces_between(
+    term: Term,
+    start: Scalar,
+    end: Scalar,
+    variable: str,
+    accuracy: Bound,
+    eager: bool,
+    behind: Any = None,
+    ahead: Any = None,
+) -> Iterator[Piece]:
+    """
+    Yield pieces of an analytic term, with radii of at most 512 times ``accuracy`` but for balls.
+
+    Unless ``eager``, one is tried first. ``behind`` and ``ahead`` are singular points nearby.
+    """
+
+    def attempt(a: Scalar, b: Scalar) -> Piece | None:
+        source = ExpressionSource(term, Segment(a, b), variable)
+        found = enclosure_on(source, accuracy)
+        return None if found is None else Piece(source.segment, found, source)
+
+    if not eager and behind is None and ahead is None:
+        source = ExpressionSource(term, Segment(start, end), variable)
+        if (found := _within(source, accuracy, _LONGEST)) is not None:
+            yield Piece(source.segment, found, source)
+            return
+    yield from march(attempt, start, end, variable, behind, ahead)

@@ -1,0 +1,213 @@
+"""
+The integral of a formula, stretch by stretch.
+
+Beside a singular point or an infinity, it comes from a germ. A gap counts for its width times a
+bound on the formula there. What is left is analytic, and goes to Arb's quadrature or to pieces.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.all import QQ, ComplexBallField
+
+from ... import limits, progress
+from ...enclosure.ballseries import round_precision, upper_bound
+from ...enclosure.calculus import primitive
+from ...enclosure.goal import DEFAULT_ACCURACY
+from ...errors import AccuracyError, ProofError, SingularityError
+from ...problem.interval import is_real_path
+from ...series.balls import from_ball
+from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_down, abs_up, log2_up, power_of_two
+from ...terms import terms
+from ...terms.algebra.switches import has_switch, loosened
+from ...terms.germs.ends import End, integral_near, settle
+from ...terms.printing import quoted
+from ...terms.terms import Term
+from ...terms.values.constants import as_term
+from .cells import pieces_between
+from .covering import with_fine_blur
+from .points import Point, compiled, values
+from .seams import TooBlurred, at_end, on_gap
+from .source import along, sampled_size
+from .stretches import Stretch, stretches
+from .zeros import inner_points
+
+#: From this many bits on, polynomials are quicker than quadrature.
+_QUADRATURE_BITS = 400
+
+
+class Total:
+    """A disc that holds a sum of integrals, and whether each is proved real."""
+
+    def __init__(self) -> None:
+        self.centre: Scalar = ZERO
+        self.radius: Bound = ZERO
+        self.real = True
+
+    def add(self, centre: Scalar, radius: Bound, real: bool) -> None:
+        self.centre, self.radius, self.real = self.centre + centre, self.radius + radius, self.real and real
+
+    def add_ball(self, ball: Any) -> None:
+        self.add(*from_ball(ball), ball.imag().is_zero())
+
+
+def integral_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | None) -> Total:
+    """
+    Return the integral along a path, to a radius of ``eps / 2``.
+
+    By default that is ``2^-53`` times its modulus; for one that seems to be zero, far less.
+    """
+    if eps is not None:
+        total = _on_path(term, ends, variable, eps / 4)
+        if 2 * total.radius > eps:
+            raise AccuracyError(
+                f"the balls in {quoted(term)} or its interval are too wide for the accuracy asked. "
+                "Pass exact numbers or narrower balls, or a larger eps"
+            )
+        return total
+    eps = (sampled_size(term, tuple(ends)) if is_real_path(ends) else ZERO) or ONE
+    for bits in (60, 128, 256):
+        eps *= power_of_two(-bits)
+        total = _on_path(term, ends, variable, eps)
+        size = abs_down(total.centre) - total.radius
+        if total.radius <= max(size * DEFAULT_ACCURACY / 2, 0) or total.radius > 2 * eps:
+            break
+        if size > 0:
+            return _on_path(term, ends, variable, size * DEFAULT_ACCURACY / 4)
+    return total
+
+
+def _on_path(term: Term, ends: Sequence[Any], variable: str, eps: Bound) -> Total:
+    if is_real_path(ends):
+        total: Total = with_fine_blur(lambda blur: _on_line(term, ends, variable, eps, blur), eps)
+        return total
+    total = Total()
+    for start, end in zip(ends, ends[1:]):
+        step = terms.subtract(as_term(end), as_term(start))
+        leg = terms.mul(step, along(term, start, end, variable))
+        part = _on_path(leg, (ZERO, ONE), variable, eps / len(ends))
+        total.add(part.centre, part.radius, False)
+    return total
+
+
+def _on_line(term: Term, ends: Sequence[Any], variable: str, eps: Bound, blur: Bound) -> Total:
+    total, points = Total(), list(map(Point.at, ends))
+    try:
+        found = stretches(term, points, variable, blur)
+    except ProofError as error:
+        found = stretches(term, _without_tails(term, points, eps / 8, total, error), variable, blur)
+    share = eps / (8 * len(found))
+    for point in (found[0].start, *(stretch.end for stretch in found)):
+        if point.blurred:
+            ball = point.values(on_gap(term, point))
+            radius = None if ball is None else upper_bound(ball) * (point.high - point.low)
+            is_wide = term.has_ball or point in points and any(as_term(e).has_ball for e in ends if not isinstance(e, float))
+            if radius is None or (radius > share and not is_wide):
+                raise TooBlurred(
+                    f"the integral of {quoted(term)} cannot be bounded {point.where(variable)}: it "
+                    "is singular at a point there that is not known exactly. Factor the formula"
+                )
+            total.add(ZERO, radius, ball.imag().is_zero())
+    cores = [[_core_end(s, sign, variable, share, total) for sign in (1, -1)] for s in found]
+    for stretch, (start, end) in zip(found, cores):
+        _add_core(stretch, start, end, variable, 2 * share, total)
+    return total
+
+
+def _without_tails(
+    term: Term, points: list[Point], eps: Bound, total: Total, error: ProofError
+) -> list[Point]:
+    """
+    Cut off the infinite ends of a formula that may switch for ever, or raise ``error``.
+
+    If ``|x^2 y| <= M`` beyond a point of modulus at least 1, the integral there is at most ``M``.
+    """
+    if not (has_switch(term) and (points[0].is_infinite() or points[-1].is_infinite())):
+        raise error
+    points, [name] = list(points), term.variables
+    weighted = terms.mul(loosened(term), terms.variable(name), terms.variable(name))
+    for k, side in ((0, -1), (-1, 1)):
+        if points[k].is_infinite():
+            limit = inner_points(*(points[-2:] if k else points[:2]))[k]
+            try:
+                cut, centre, radius, real = settle(weighted, End(None, side), limit, eps)
+            except (SingularityError, AccuracyError):
+                raise error from None
+            if abs_up(centre) > eps or abs(cut) < 1:
+                raise error
+            total.add(ZERO, abs_up(centre) + radius, real)
+            points[k] = Point.at(cut)
+    return points
+
+
+def _core_end(stretch: Stretch, sign: int, variable: str, eps: Bound, total: Total) -> Scalar:
+    """Add the integral from the start (``sign`` 1) or the end (-1) to a rational, and return it."""
+    term, point, limit = stretch.term, stretch[sign < 0], inner_points(*stretch[:2])[sign < 0]
+    if not point.blurred:
+        point.narrow(eps)
+        ball = point.values(term, analytic=True)
+        if ball is None:
+            cut, ball = at_end(integral_near, term, point, sign, limit, eps, variable)
+            total.add_ball(ball)
+            return cut
+        if point.low < point.high:
+            size = upper_bound(ball)
+            point.narrow(eps / (size + 1))
+            total.add(ZERO, size * (point.high - point.low), ball.imag().is_zero())
+    return point.high if sign > 0 else point.low
+
+
+def _add_core(
+    stretch: Stretch, start: Scalar, end: Scalar, variable: str, eps: Bound, total: Total
+) -> None:
+    term = stretch.term
+    if log2_up(1 / eps) < _QUADRATURE_BITS or stretch.doubtful:
+        ball = _quadrature(term, start, end, eps, bool(stretch.doubtful))
+        if ball is not None:
+            return total.add_ball(ball)
+    behind = stretch.start.low if stretch.start.high < start and not stretch.start.is_infinite() else None
+    ahead = stretch.end.high if end < stretch.end.low and not stretch.end.is_infinite() else None
+    accuracy = eps / (1024 * (end - start))
+    for segment, a, _ in pieces_between(term, start, end, variable, accuracy, False, behind, ahead):
+        series, error = primitive(a.series, a.radius and accuracy)
+        change = series.value(1) - series.value(-1)
+        total.add(change * segment.half, 2 * (a.radius + error) * segment.half, a.real)
+
+
+def _quadrature(term: Term, start: Scalar, end: Scalar, eps: Bound, is_patient: bool) -> Any:
+    """Return Arb's enclosure of an integral, or ``None`` if it does not soon reach ``eps``."""
+    middle = start + (end - start) * 23 / 64
+    sample = values(term, middle, middle, analytic=not is_patient)
+    if sample is None:
+        return None
+    bits = max(log2_up(1 / eps), 0)
+    reach = max(abs(start), abs(end))
+    extra = 24 + max(log2_up(reach * min(upper_bound(sample), 2**1024) + 1), log2_up(reach / (end - start)))
+    previous = None
+    for _ in range(4):
+        precision = round_precision(bits + extra)
+        limits.check("precision", precision)
+        field, function = ComplexBallField(precision), compiled(term, precision)
+        undefined, count, most = field("nan"), 0, (4096 if is_patient else 512) * precision
+
+        def integrand(z: Any, analytic: bool) -> Any:
+            nonlocal count
+            count += 1
+            if not count & 255:
+                progress.report("integrating")
+            value = function(z, analytic=analytic)
+            return undefined if value is None else value
+
+        ball = field.integral(
+            integrand, field(QQ(start)), field(QQ(end)), rel_tol=QQ(2) ** -precision,
+            abs_tol=field.base_ring()(QQ(eps) / 2**extra * 1024), eval_limit=most, depth_limit=8 * precision,
+        )
+        if not (ball.real().is_finite() and ball.imag().is_finite()) or count >= most:
+            return None
+        radius = from_ball(ball)[1]
+        if radius <= eps or (term.has_ball and previous is not None and 2 * radius > previous):
+            return ball
+        extra, previous = extra + log2_up(radius / eps) + 16, radius
+    return None

@@ -1,0 +1,169 @@
+"""The zeros of a term between two points, where it is analytic."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...enclosure.ballseries import upper_bound
+from ...enclosure.values.isolation import Zero, isolated_zeros
+from ...errors import ProofError
+from ...series.scalars import Bound, Scalar, log2_up, power_of_two
+from ...series.segment import Segment
+from ...terms import terms
+from ...terms.algebra.derivatives import derivative
+from ...terms.algebra.identities import normal
+from ...terms.algebra.rewriting import SAMPLES, divides, formula, fraction_of, is_rational
+from ...terms.germs.ends import sign_near
+from ...terms.printing import quoted
+from ...terms.terms import Term
+from ...terms.values.constants import Constant, as_number, as_term, is_real, magnitude
+from ..source import ExpressionSource
+from .cells import enclosure_on
+from .marching import march
+from .points import EFFORTS, Point, sign_of, values
+
+#: How many intervals are tried in ball arithmetic, before a polynomial takes over.
+_BALLS = 96
+
+
+def inner_points(start: Point, end: Point) -> tuple[Scalar, Scalar]:
+    """Return two short rationals in order between two points; beside an infinity, of its sign."""
+    while start.high + 1024 * (_width(start) + _width(end)) >= end.low and (
+        any(p.low < p.high and not p.blurred for p in (start, end))
+    ):
+        before = _width(start) + _width(end)
+        start.sharpen(64)
+        end.sharpen(64)
+        if _width(start) + _width(end) == before:
+            break
+    low, high = start.high, end.low
+    if start.is_infinite():
+        low = -12 * power_of_two(0 if end.is_infinite() else log2_up(abs(high) + 1))
+    if end.is_infinite():
+        high = -low if start.is_infinite() else 12 * power_of_two(log2_up(abs(low) + 1))
+    if not low < high:
+        raise ProofError("two points at which the formula switches cannot be told apart")
+    grid = power_of_two(log2_up(high - low) - 6)
+    return (2 * low + high) / 3 // grid * grid, (low + 2 * high) / 3 // grid * grid
+
+
+def _width(point: Point) -> Any:
+    return 0 if point.is_infinite() else point.high - point.low
+
+
+def sample(term: Term, start: Point, end: Point, variable: str) -> tuple[Scalar, Any]:
+    """Return a point between two others at which a term is not zero, and its value there."""
+    inner = Segment(*inner_points(start, end))
+    for bits in EFFORTS:
+        for x in map(inner.from_unit, SAMPLES):
+            if sign_of(ball := values(term, x, x, 64 + bits)):
+                return x, ball
+    raise ProofError(
+        f"{quoted(term)} cannot be told from zero between the points {start.where(variable)} and "
+        f"{end.where(variable)}, or is undefined there. Simplify it"
+    )
+
+
+def zeros_between(
+    factor: Term, start: Point, end: Point, variable: str, blur: Bound
+) -> list[tuple[Point, int]]:
+    """
+    Return the zeros of a term between two points, in order, with their multiplicities.
+
+    A place that cannot be decided comes as a point of multiplicity 0, blurred over about ``blur``.
+    One of the two points may become blurred too. The term has no other zero outside their gaps.
+    """
+    found = _solved(factor)
+    if found is None:
+        sample(factor, start, end, variable)
+        first, last = inner_points(start, end)
+        low, high = _cut(factor, start, 1, first), _cut(factor, end, -1, last)
+        behind = start.low if start.high < low and not start.is_infinite() else None
+        ahead = end.high if high < end.low and not end.is_infinite() else None
+
+        def attempt(a: Scalar, b: Scalar) -> list[Zero] | None:
+            return _zeros_on(factor, a, b, variable, blur, a == low, b == high)
+
+        zeros = (z for step in march(attempt, low, high, variable, behind, ahead) for z in step)
+        found = [(_point(factor, zero), zero.order) for zero in zeros]
+    return [(p, order) for p, order in found if start.compare(p) > 0 and end.compare(p) < 0]
+
+
+def _solved(factor: Term) -> list[tuple[Point, int]] | None:
+    """Return the real zeros of a real line, or of an irreducible rational quadratic."""
+    if divides(factor) or not is_rational(factor, 2):
+        return None
+    numbers = fraction_of(factor).numerator
+    if len(numbers) == 2 and all(map(is_real, numbers)) and magnitude(numbers[1]) is not None:
+        roots = [normal(terms.negate(terms.divide(*map(as_term, numbers))))]
+    elif len(numbers) == 3 and all(not isinstance(a, Constant) and not a.imag for a in numbers):
+        c, b, a = numbers
+        middle, square = -b / (2 * a), (b * b - 4 * a * c) / (4 * a * a)
+        parts = {"m": terms.scalar(middle), "s": terms.scalar(square)}
+        roots = [formula(f"m {sign} sqrt(s)", **parts) for sign in "-+" if square > 0]
+    else:
+        return None
+    return [(Point.at(as_number(root)), int(not root.has_ball)) for root in roots]
+
+
+def _cut(factor: Term, point: Point, side: int, limit: Scalar) -> Scalar:
+    """Return a rational on one side of a point, with no zero between them outside the gap."""
+    for bits in EFFORTS[:2]:
+        point.sharpen(bits)
+        ball = point.values(factor, bits, analytic=True)
+        if sign_of(ball) or point.blurred:
+            break
+        try:
+            return sign_near(factor, point.end(factor, side), limit)[0]
+        except ProofError:
+            if ball is None and (bits or point.low == point.high):
+                raise
+    else:
+        point.blur()
+    return point.high if side > 0 else point.low
+
+
+def _point(factor: Term, zero: Zero) -> Point:
+    if zero.point is not None:
+        return Point.at(as_number(zero.point))
+    return Point.zero_of(factor, *zero[:2]) if zero.order else Point(*zero[:2]).blur()
+
+
+def _zeros_on(
+    factor: Term, a: Scalar, b: Scalar, variable: str, blur: Bound, *is_final: bool
+) -> list[Zero] | None:
+    """Return the zeros of one step, or ``None``. Only the search's own ends may be zeros."""
+    ends = [values(factor, x, x) for x in (a, b)]
+    for k, x in enumerate((a, b)):
+        for bits in EFFORTS[1:]:
+            ends[k] = ends[k] if sign_of(ends[k]) else values(factor, x, x, bits)
+        if not (sign_of(ends[k]) or is_final[k]):
+            return None
+    found = _by_balls(factor, a, b)
+    if found is not None:
+        return found
+    middle = values(factor, (a + b) / 2, (a + b) / 2, 256)
+    size = max((upper_bound(ball) for ball in (*ends, middle) if ball is not None), default=0)
+    source = ExpressionSource(factor, Segment(a, b), variable)
+    first = enclosure_on(source, size * power_of_two(-64)) if size else None
+    return None if first is None else isolated_zeros(source, first, blur)
+
+
+def _by_balls(factor: Term, a: Scalar, b: Scalar) -> list[Zero] | None:
+    """Bisect until each part has no zero, or a real term is monotonic on it, if that is quick."""
+    slope, found, pending = derivative(factor), [], [(a, b)]
+    for _ in range(_BALLS):
+        if not pending:
+            return found
+        low, high = pending.pop()
+        ball = values(factor, low, high, analytic=True)
+        if sign_of(ball):
+            continue
+        if ball is not None and ball.imag().is_zero() and sign_of(values(slope, low, high)):
+            first, last = (sign_of(values(factor, x, x)) for x in (low, high))
+            if first and last:
+                found += [Zero(low, high, 1)] * (first != last)
+                continue
+        middle = Segment(low, high).from_unit(SAMPLES[-1])
+        pending += [(middle, high), (low, middle)]
+    return None
