@@ -49,6 +49,14 @@ class Cover(NamedTuple):
     after: Enclosure | None = None
 
 
+class Root(NamedTuple):
+    """A real interval with exactly one zero, and the exponent of that zero if it is known."""
+
+    start: Scalar
+    end: Scalar
+    order: Any
+
+
 class PiecewiseSource(ABC):
     """A function that can be covered as finely as asked. See :class:`.Source` for the rest."""
 
@@ -78,6 +86,10 @@ class PiecewiseSource(ABC):
     @abstractmethod
     def between(self, start: Any, end: Any) -> PiecewiseSource:
         """Return the source on a part; its ends are scalars, or ``math.inf`` with a sign."""
+
+    def roots(self, eps: Bound | None) -> list[Root] | None:
+        """Return all the zeros in order, in disjoint intervals, if the source has its own way."""
+        return None
 
     def balls(self) -> list[str]:
         return []

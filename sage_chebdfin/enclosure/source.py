@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 from ..series.segment import Segment
+from ..terms.terms import Term
 from .enclosure import Enclosure
 from .goal import Goal
 
@@ -36,6 +37,10 @@ class Source(ABC):
     def balls(self) -> list[str]:
         """Return the user's balls that the function depends on, as text."""
         return []
+
+    def vanishing_order(self, point: Term) -> int:
+        """Return how many derivatives, from the value on, are proved zero at a constant point."""
+        return 0
 
     @abstractmethod
     def derivative(self) -> Source:

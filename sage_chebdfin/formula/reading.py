@@ -1,7 +1,8 @@
-"""From a problem that is neither an operator nor a list to the source of its function."""
+"""From the arguments of a public call to the source of its function."""
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 from sage.all import SR, gamma, log, sqrt
@@ -23,35 +24,51 @@ from ..terms.printing import quoted
 from ..terms.reading.expressions import common_variable, read_term
 from ..terms.reading.numbers import is_sequence, read_number
 from ..terms.terms import divide
+from ..enclosure.cover import PiecewiseSource
+from ..problem.interval import read_interval, segment_and_breakpoints
+from ..problem.reading import is_symbolic, read_problem
+from ..problem.symbolic import read_symbolic_conditions
+from ..series.scalars import Scalar
+from ..series.segment import Segment
+from ..series.substitution import to_polynomial
+from ..solver.pieces.split import SplitSolution
+from ..terms.terms import Term
+from .pieces.source import PiecewiseFormula
 from .forcing import solution_of
 from .rational import RationalSource
 from .source import ExpressionSource
 
 
-def read_symbolic(
+def read_function(
     problem: Any, initial: Any, *, at: Any, conditions: Any, rhs: Any, interval: Any
-) -> Source:
-    """Return the source of an equation, an expression, a NumPy series or a D-finite function."""
+) -> PiecewiseSource:
+    """Return the source of whatever ``approximate`` takes."""
+    if not is_symbolic(problem):
+        segment, breakpoints = _finite(interval)
+        conditions = read_symbolic_conditions(conditions)
+        equation = read_problem(problem, initial, at=at, conditions=conditions, rhs=rhs, interval=segment)
+        return SplitSolution(solution_of(equation), breakpoints)
     given = _given(initial, at, conditions, rhs)
     if is_equation(problem, bool(given)):
-        equation = read_equation(problem, initial, at, conditions, rhs, interval)
+        segment, breakpoints = _finite(interval)
+        equation = read_equation(problem, initial, at, conditions, rhs, segment)
         if equation.order or equation.forcing is None or given:
-            return solution_of(equation)
+            return SplitSolution(solution_of(equation), breakpoints)
         divisor = polynomial_term(equation.coefficients[0], equation.variable)
-        return ExpressionSource(
-            divide(equation.forcing, divisor), equation.segment, equation.variable
-        )
+        term = divide(equation.forcing, divisor)
+        return PiecewiseFormula(term, read_interval(interval), equation.variable)
+    source: PiecewiseSource
     if is_dfinite(problem):
-        source: Source = Solution(read_dfinite(problem, interval))
-        name = "a D-finite function"
+        segment, breakpoints = _finite(interval)
+        source = SplitSolution(Solution(read_dfinite(problem, segment)), breakpoints)
     elif is_numpy_series(problem):
-        source, name = _polynomial_source(problem, interval), "a NumPy series"
+        source = _Polynomial(problem, numpy_domain(problem) if interval is DEFAULT_INTERVAL else interval)
     else:
-        problem = _as_expression(problem)
-        term = read_term(problem, "the expression")
-        variable = common_variable([term], _declared_variable(problem))
-        source, name = ExpressionSource(term, read_segment(interval), variable), quoted(term)
+        term, variable = read_formula(problem)
+        source = PiecewiseFormula(term, read_interval(interval), variable)
     if given:
+        is_formula = type(source) is PiecewiseFormula
+        name = quoted(term) if is_formula else "a D-finite function" if is_dfinite(problem) else "a NumPy series"
         raise InputError(
             f"{name} is a function, not a differential equation, so it takes no {given[0]}=. Drop "
             "that argument, or pass an operator or an equation such as diff(y, x) == y. The "
@@ -60,10 +77,42 @@ def read_symbolic(
     return source
 
 
-def _polynomial_source(series: Any, interval: Any) -> Source:
-    segment = read_segment(numpy_domain(series) if interval is DEFAULT_INTERVAL else interval)
-    variable = getattr(series, "symbol", "x")
-    return RationalSource(read_candidate(series, segment), [ONE], [ONE], 1, segment, variable)
+def read_formula(expression: Any) -> tuple[Term, str]:
+    """Return the term of a formula, and its variable."""
+    expression = _as_expression(expression)
+    term = read_term(expression, "the expression")
+    return term, common_variable([term], _declared_variable(expression))
+
+
+def _finite(interval: Any) -> tuple[Segment, list[Scalar]]:
+    if interval is DEFAULT_INTERVAL:
+        return read_segment(interval), []
+    path = read_interval(interval)
+    if any(isinstance(end, float) for end in path):
+        raise InputError(
+            "only a formula may have an infinite interval: this needs a finite one, with no "
+            "infinity as an end"
+        )
+    return segment_and_breakpoints(path)
+
+
+class _Polynomial(PiecewiseFormula):
+    """A NumPy series, which is written out as a formula only if pieces are wanted."""
+
+    def __init__(self, series: Any, interval: Any) -> None:
+        segment, breakpoints = _finite(interval)
+        self.ends, self.order = (segment.start, *breakpoints, segment.end), 0
+        self.variable = getattr(series, "symbol", "x")
+        factor = read_candidate(series, segment)
+        self._source = RationalSource(factor, [ONE], [ONE], 1, segment, self.variable)
+
+    def whole(self, forced: bool) -> Source:
+        return self._source
+
+    @cached_property
+    def term(self) -> Term:  # type: ignore[override]
+        source = self._source
+        return read_term(to_polynomial(source.factor, source.segment, self.variable), "the series")
 
 
 def _given(initial: Any, at: Any, conditions: Any, rhs: Any) -> list[str]:

@@ -11,6 +11,7 @@ from ..problem.reading import problem_from_state
 from ..solver.pieces.split import SolutionPiece, SplitSolution
 from ..solver.solution import Solution
 from .forcing import solution_of
+from .pieces.source import PiecewiseFormula
 from .rational import RationalSource
 from .source import ExpressionSource
 
@@ -24,6 +25,7 @@ _KINDS: dict[str, Callable[[Any], Any]] = {
     SplitSolution.kind: partial(SplitSolution.from_state, revive=_solution),
     SolutionPiece.kind: partial(SolutionPiece.from_state, revive=_solution),
     ExpressionSource.kind: ExpressionSource.from_state,
+    PiecewiseFormula.kind: PiecewiseFormula.from_state,
     RationalSource.kind: RationalSource.from_state,
 }
 

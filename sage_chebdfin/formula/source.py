@@ -20,6 +20,7 @@ from ..terms import terms
 from ..terms.algebra.definitions import without_roots
 from ..terms.algebra.derivatives import nth_derivative
 from ..terms.algebra.rewriting import degree_bound, divides, with_balls_apart
+from ..terms.algebra.taylor import vanishing_order
 from ..terms.printing import quoted
 from ..terms.terms import Term
 from ..terms.values.constants import Constant, balls_in, simplest_within
@@ -167,6 +168,10 @@ class ExpressionSource(Source):
 
     def balls(self) -> list[str]:
         return balls_in(Constant(self.term))
+
+    def vanishing_order(self, point: Term) -> int:
+        term = nth_derivative(self.analytic_form(), self._order)
+        return vanishing_order(term, point).count
 
     def derivative(self) -> ExpressionSource:
         source = ExpressionSource(self.term, self.segment, self.variable, self._order + 1)

@@ -1,9 +1,13 @@
-"""The ``interval`` argument, as a segment with rational ends."""
+"""The ``interval`` argument, as a segment with rational ends, or as a path through exact points."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
+from sage.rings.infinity import Infinity, InfinityElement, minus_infinity
+from sage.symbolic.expression import Expression
 from sage.rings.real_mpfi import RealIntervalFieldElement
 
 from ..errors import InputError, InputTypeError
@@ -12,8 +16,9 @@ from ..series.segment import Segment
 from ..terms import terms
 from ..terms.printing import quoted
 from ..terms.reading.expressions import blamed
-from ..terms.reading.floats import binary_value
+from ..terms.reading.floats import binary_value, is_float
 from ..terms.reading.numbers import is_sequence, read_number
+from ..terms.values.constants import is_real
 from ..terms.values.constants import (
     Constant,
     Number,
@@ -54,11 +59,87 @@ def read_segment(interval: Any) -> Segment:
     else:
         segment = Segment(start, end)
     if segment.is_real() and segment.half < 0:
-        raise InputError(
-            f"the interval ({start}, {end}) is reversed, and so empty. Swap its ends: "
-            f"interval=({end}, {start})"
-        )
+        raise _reversed(start, end)
     return segment
+
+
+def read_path(interval: Any) -> tuple[Any, ...]:
+    """
+    Return the ends of an interval and the breakpoints between them, exactly as they are meant.
+
+    They are numbers; on the real line, the first and the last may be ``math.inf`` with a sign.
+    """
+    if isinstance(interval, Segment):
+        return interval.start, interval.end
+    if not is_sequence(interval) or len(interval) < 2:
+        return _ends(interval)
+    names = ["the start", *["a breakpoint"] * (len(interval) - 2), "the end"]
+    path = tuple(
+        _infinity(value) or read_number(value, f"{name} of the interval")
+        for value, name in zip(interval, names)
+    )
+    if any(isinstance(z, float) for z in path) and not is_real_path(path):
+        raise InputError("an interval with an infinite end must be real")
+    return path
+
+
+def _infinity(value: Any) -> float | None:
+    if isinstance(value, str):
+        word = value.strip().lower()
+        is_infinite = word.lstrip("+-") in ("oo", "inf", "infinity") and word[1] not in "+-"
+        return math.copysign(math.inf, -1 if word[0] == "-" else 1) if is_infinite else None
+    if isinstance(value, Expression):
+        signs = [value.is_negative_infinity(), value.is_positive_infinity()]
+    elif isinstance(value, InfinityElement):
+        signs = [value is minus_infinity, value is Infinity]
+    else:
+        signs = [is_float(value) and value == sign * math.inf for sign in (-1, 1)]
+    return -math.inf if signs[0] else math.inf if signs[1] else None
+
+
+def is_real_path(path: Sequence[Any]) -> bool:
+    return all(isinstance(z, float) or is_real(z) for z in path)
+
+
+def direction(start: Any, end: Any) -> int:
+    """Return the sign of the step between real numbers or infinities; 0 if they may be equal."""
+    if isinstance(start, float) or isinstance(end, float):
+        first, last = (z if isinstance(z, float) else 0 for z in (start, end))
+        return (first < last) - (first > last)
+    step = as_number(terms.subtract(as_term(end), as_term(start)))
+    size = magnitude(step)
+    return 0 if size is None else 1 if enclose(step, 8 - size)[0].real > 0 else -1
+
+
+def read_interval(interval: Any) -> tuple[Any, ...]:
+    """Return a path that runs one way along one line, and from left to right if that is real."""
+    path = read_path(interval)
+    if is_real_path(path):
+        for start, end in zip(path, path[1:]):
+            sign = direction(start, end)
+            if not sign:
+                raise _empty(start, end)
+            if sign < 0 and len(path) > 2:
+                raise InputError(f"the breakpoints must increase, but {end} comes after {start}")
+            if sign < 0:
+                raise _reversed(start, end)
+    elif len(path) > 2:
+        segment = read_segment((path[0], path[-1]))
+        inner = [z if isinstance(z, Constant) else segment.to_unit(z) for z in path[1:-1]]
+        is_on_line = not any(isinstance(t, Constant) or t.imag for t in inner)
+        if not (is_on_line and all(a < b for a, b in zip([-1, *inner], [*inner, 1]))):
+            raise InputError(
+                f"the breakpoints of the complex segment {segment} must be Gaussian rationals on "
+                "it, in order. For a path that turns, approximate each leg"
+            )
+    return path
+
+
+def segment_and_breakpoints(path: Sequence[Any]) -> tuple[Segment, list[Scalar]]:
+    """Return the segment of a finite interval, and rationals at or next to its breakpoints."""
+    inner = (read_segment(pair).end for pair in zip(path, path[1:-1]))
+    segment = read_segment((path[0], path[-1]))
+    return segment, [z for z in dict.fromkeys(inner) if z in segment and z != segment.end]
 
 
 def _ends(interval: Any) -> tuple[Number, Number]:
@@ -81,6 +162,13 @@ def _empty(start: Number, end: Number) -> InputError:
     return InputError(
         f"the interval ({start}, {end}) is empty: its ends cannot be told apart. Give two "
         "different ends"
+    )
+
+
+def _reversed(start: Any, end: Any) -> InputError:
+    return InputError(
+        f"the interval ({start}, {end}) is reversed, and so empty. Swap its ends: "
+        f"interval=({end}, {start})"
     )
 
 

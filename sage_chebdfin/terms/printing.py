@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sage.all import QQ, ComplexField
+from sage.all import QQ, ComplexField, RealField
 
 from ..series.scalars import Scalar
 from . import kinds
@@ -28,6 +28,12 @@ def sum_text(parts: list[str]) -> str:
     """Return the sum of some texts, with ``a - b`` in place of ``a + -b``."""
     signed = (f" - {part[1:]}" if part.startswith("-") else f" + {part}" for part in parts[1:])
     return parts[0] + "".join(signed)
+
+
+def place_text(x: Scalar) -> str:
+    """Return a real scalar to a few digits, to say where something happens."""
+    mantissa, mark, exponent = RealField(64)(QQ(x)).str(digits=9).partition("e")
+    return str(mantissa.rstrip("0").rstrip(".") + mark + exponent)
 
 
 def quoted(value: Any) -> str:

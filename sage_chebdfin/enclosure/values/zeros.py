@@ -12,6 +12,7 @@ from ...series.chebyshev import Series
 from ...series.scalars import ONE, Bound, bits_for, power_of_two, round_up
 from ...series.segment import Segment
 from ...series.substitution import constant, line, power_sum, to_polynomial
+from ..enclosure import Enclosure
 from .bisection import Piece, crossing, evident_sign, mean, spread
 from .extrema import values_between
 
@@ -119,6 +120,18 @@ def zero_places(series: Series, radius: Bound) -> list[Place]:
             found.append((start, end, before, after))
         sign, start = stretch.sign, None
     return [Place(start, end, before * after < 0) for start, end, before, after in found]
+
+
+def places(a: Enclosure) -> list[Place]:
+    """Return disjoint intervals that hold every zero, or none if the radius hides the function."""
+    series, radius = a.series, a.radius or (a.series.sum_norm() or ONE) * power_of_two(-128)
+    if series.sum_norm() <= 16 * radius:
+        return []
+    if a.real:
+        return zero_places(series, radius)
+    x, y = series.real_part(), series.imag_part()
+    found = zero_places(x * x + y * y, radius * radius * 4)
+    return [place._replace(proved=False) for place in found]
 
 
 def to_monomials(series: Series) -> Any:

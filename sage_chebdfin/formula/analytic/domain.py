@@ -24,6 +24,8 @@ from ...terms.algebra.rewriting import SAMPLES, divides, fraction_of, is_rationa
 from ...terms.algebra.taylor import vanishing_order
 from ...terms.printing import quoted
 from ...terms.terms import Term
+from ...enclosure.values.zeros import places
+from ...terms.values.constants import simple_numbers
 from ...terms.values.constants import (
     Constant,
     as_number,
@@ -39,7 +41,6 @@ POLE, BRANCH_POINT = "a pole", "a branch point"
 #: Bits, beyond those that its data explain, after which a function that may vanish is taken to.
 _PATIENCE = 256
 
-_PI = Constant(terms.PI)
 
 
 class Obstacle(SingularityError):
@@ -182,19 +183,9 @@ class Domain:
             if len(numerator) == 2:
                 yield normal(terms.negate(terms.divide(*map(as_term, numerator))))
         middle, reach = (place.start + place.end) / 2, (place.end - place.start) / 2
-        x, radius = self.segment.from_unit(middle), reach * abs_up(self.segment.half) * 2
-
-        def simplest(z: Bound, tolerance: Bound) -> Term:
-            parts = (simplest_within(part, tolerance) for part in (z.real, z.imag))
-            return terms.scalar(gaussian(*parts))
-
-        yield simplest(x, radius)
+        radius = reach * abs_up(self.segment.half) * 2
+        yield from simple_numbers(self.segment.from_unit(middle), radius)
         yield self.point(simplest_within(middle, 2 * reach))
-        if radius:
-            pi = enclose(_PI, 8 + terms.bit_size(share(radius / (abs_up(x) + radius), 0)))[0]
-            yield terms.mul(simplest(x / pi, radius / 2), terms.PI)
-            root = terms.power(simplest(x * x, 2 * radius * (abs_up(x) + radius)), terms.HALF)
-            yield from (root, terms.negate(root))
 
 
 def _is_steep_without_zero(a: Enclosure, segment: Segment) -> bool:
@@ -207,18 +198,6 @@ def _is_steep_without_zero(a: Enclosure, segment: Segment) -> bool:
 def _log_size(a: Enclosure) -> int:
     bound = size(a)
     return bound.numerator.bit_length() - bound.denominator.bit_length()
-
-
-def places(a: Enclosure) -> list[Place]:
-    """Return disjoint intervals that hold every zero, or none if the radius hides the function."""
-    series, radius = a.series, a.radius or share(size(a), 2 * 64)
-    if series.sum_norm() <= 16 * radius:
-        return []
-    if a.real:
-        return zero_places(series, radius)
-    x, y = series.real_part(), series.imag_part()
-    found = zero_places(x * x + y * y, radius * radius * 4)
-    return [place._replace(proved=False) for place in found]
 
 
 def _keeps_sign(series: Series) -> bool:

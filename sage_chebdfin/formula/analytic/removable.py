@@ -35,7 +35,8 @@ from ...terms.printing import quoted
 from ...terms.terms import Term
 from ...terms.values.constants import as_number, magnitude
 from . import nodes
-from .domain import Domain, Obstacle, places
+from .domain import Domain, Obstacle
+from ...enclosure.values.zeros import places
 from .nodes import Node, share, size
 
 #: The most poles that are brought out of one call.

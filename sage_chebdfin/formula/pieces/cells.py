@@ -17,7 +17,7 @@ from ...series.segment import Segment
 from ...series.substitution import constant
 from ...terms.algebra.rewriting import divides, is_rational
 from ...terms.terms import Term
-from ..analytic.ellipse import interpolated
+from ..analytic.ellipse import enclosed
 from ..source import ExpressionSource
 from .marching import march
 from .points import values
@@ -42,7 +42,7 @@ def enclosure_on(source: ExpressionSource, accuracy: Bound) -> Enclosure | None:
     if ball is not None and abs(ball - ball.mid()) < ball.parent().base_ring()(accuracy * 256):
         centre, radius = from_ball(ball)
         return Enclosure(constant(centre), radius, ball.imag().is_zero())
-    found = interpolated(term, source.segment, accuracy, degree)
+    found = enclosed(term, source.segment, accuracy, degree)
     return _within(source, accuracy, 8 * degree) if found is None and ball is None else found
 
 

@@ -6,7 +6,7 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from ...enclosure.cover import Cover, Jump, Piece, PiecewiseSource
+from ...enclosure.cover import Cover, Jump, Piece, PiecewiseSource, Root
 from ...enclosure.goal import DEFAULT_ACCURACY
 from ...enclosure.source import Source, derivative_text
 from ...errors import ChebDFinError
@@ -24,7 +24,7 @@ from ...terms.values.constants import Constant, as_term, balls_in, enclose, numb
 from ..source import ExpressionSource
 from .covering import cover_of, single_branch
 from .points import Point, values
-from .roots import Root, roots_of
+from .roots import roots_of
 from .seams import on_gap
 from .zeros import inner_points
 

@@ -10,6 +10,7 @@ from ..terms import Term
 from ..values.functions import split_name
 from .definitions import definition
 from .rewriting import at, bracketed, degree_bound, is_bracket, rebuilt, sorted_product, summands
+from .switches import BY_SIGN, FLOOR, UNDEFINED
 from .table import Z, entry, formulas, partial_derivative, varying
 
 
@@ -19,6 +20,7 @@ def derivative(term: Term) -> Term:
     Return the derivative of a term in one variable, along any segment on which it is analytic.
 
     The result is a sum of sorted products, so that high derivatives collect their equal parts.
+    The two basic switches are differentiated branch by branch.
     """
     if not term.variables or term.kind == terms.VARIABLE:
         return terms.scalar(len(term.variables))
@@ -35,6 +37,11 @@ def derivative(term: Term) -> Term:
         )
     if is_bracket(term):
         return bracketed(derivative(term.operands[0]))
+    if term.value == BY_SIGN:
+        guard, below, _, above = term.operands
+        return terms.call(BY_SIGN, guard, *map(derivative, (below, below, above)))
+    if term.value in (FLOOR, UNDEFINED):
+        return terms.ZERO_TERM if term.value == FLOOR else term
     if (defined := definition(term)) is not None:
         return derivative(defined)
     return terms.add(*(_expanded(a, bracketed(derivative(inner))) for a, inner in _chain(term)))

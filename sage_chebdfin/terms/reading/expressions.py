@@ -13,6 +13,7 @@ from typing import Any
 import numpy
 from gmpy2 import mpc, mpq, mpz
 from sage.all import QQ, SR, Integer, QQbar, Rational
+from sage.functions.piecewise import PiecewiseFunction
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.complex_double import ComplexDoubleElement
 from sage.rings.complex_interval import ComplexIntervalFieldElement
@@ -43,6 +44,7 @@ from ..terms import Term
 from ..values.algebraic import algebraic_term
 from ..values.constants import Constant
 from ..values.functions import CONSTANTS, checked_call
+from .cases import Case, by_cases
 from .floats import binary_value, is_float, not_finite, read_decimal, read_float
 from .folding import with_parts_defined
 from .parser import parse
@@ -163,6 +165,8 @@ def _symbolic(expression: Any, what: str | None, written: list[Term]) -> Term:
         return _symbolic_leaf(expression, what)
     if expression.is_relational():
         raise InputTypeError(f"{quoted(expression)} is a relation, where a value is needed")
+    if isinstance(head, PiecewiseFunction):
+        return _piecewise(expression, what)
     operands = [_symbolic(operand, what, written) for operand in expression.operands()]
     written.extend(operands)
     if head is add_vararg:
@@ -179,6 +183,24 @@ def _symbolic(expression: Any, what: str | None, written: list[Term]) -> Term:
     raise InputError(
         f"{quoted(expression)} is an unknown function. Write it with Sage's own functions"
     )
+
+
+def _piecewise(expression: Any, what: str | None) -> Term:
+    """Return Sage's piecewise function as switches on the ends of its intervals."""
+    cases, variable = expression.operands()
+    x = terms.variable(str(variable))
+    pairs = (case.pyobject() for case in cases.operands())
+    found = [(interval, _term(SR(value), what)) for domain, value in pairs for interval in domain]
+    found.sort(key=lambda pair: (pair[0]._lower, pair[0]._upper))
+
+    def end(value: Any) -> Term | None:
+        return None if SR(value).is_infinity() else _term(value, what)
+
+    parts = [
+        Case(end(i.lower()), i.lower_closed(), end(i.upper()), i.upper_closed(), value)
+        for i, value in found
+    ]
+    return by_cases(x, parts)
 
 
 def _symbolic_leaf(expression: Any, what: str | None) -> Term:

@@ -4,6 +4,7 @@ Numbers that are not known to be rational, and discs that hold them.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from gmpy2 import mpq, mpz
@@ -12,7 +13,7 @@ from sage.all import ZZ, RealBallField, RealIntervalField
 from ... import limits, progress
 from ...errors import AccuracyError, InputError
 from ...series.balls import from_ball, from_real_number
-from ...series.scalars import ZERO, Bound, Scalar, abs_up, gaussian, power_of_two
+from ...series.scalars import ZERO, Bound, Scalar, abs_up, gaussian, log2_up, power_of_two
 from .. import terms
 from ..printing import quoted, text
 from ..terms import Term
@@ -186,6 +187,28 @@ def simplest_within(centre: Any, radius: Bound) -> Any:
     field = RealIntervalField(terms.bit_size(centre) + terms.bit_size(radius) + 8)
     ends = (ZZ(x.numerator) / ZZ(x.denominator) for x in (centre - radius, centre + radius))
     return mpq(field(*ends).simplest_rational()) if radius else centre
+
+
+def simple_numbers(centre: Scalar, radius: Bound, surprise: int | None = None) -> Iterator[Term]:
+    """
+    Yield the simplest rational, multiple of pi and square root within about ``radius`` of a scalar.
+
+    With ``surprise``, only those that chance would bring that near once in ``2^surprise`` times.
+    """
+
+    def simplest(z: Scalar, tolerance: Bound) -> list[Term]:
+        near = gaussian(*(simplest_within(part, tolerance) for part in (z.real, z.imag)))
+        is_chance = surprise is not None and near.denominator**2 * tolerance * 2**surprise > 1
+        return [] if is_chance else [terms.scalar(near)]
+
+    yield from simplest(centre, radius)
+    if radius:
+        size = abs_up(centre) + radius
+        pi = enclose(Constant(terms.PI), 8 + log2_up(size / radius))[0]
+        yield from (terms.mul(a, terms.PI) for a in simplest(centre / pi, radius / 2))
+        for square in simplest(centre * centre, 2 * radius * size):
+            root = terms.power(square, terms.HALF)
+            yield from (root, terms.negate(root))
 
 
 def enclose(number: Number, bits: int) -> tuple[Scalar, Bound]:

@@ -19,7 +19,7 @@ from ...errors import InputError
 from .. import terms
 from ..printing import quoted
 from ..terms import Term
-from . import special
+from . import special, steps
 from .cauchy import Ball, differentiated, entire_in_order, is_finite, is_steady
 from .special import real_on_reals, times_i
 
@@ -60,6 +60,7 @@ class Entry(NamedTuple):
     - ``definition``: the same function in terms of others, whose cuts and poles it then has.
     - ``opened``: the same function, with its first pole or branch point in an elementary term.
     - ``along``: a formula that equals it along its cut, and is holomorphic there.
+    - ``cases``: for a function that switches, the same in terms of ``by_sign`` and ``floor``.
     - ``value``: on complex balls. By default, the method of ``z`` that has the function's name.
     - ``real``: whether it is real for real arguments off the cuts.
     - ``indexed``: whether ``a`` is an integer, and so cannot vary.
@@ -74,6 +75,7 @@ class Entry(NamedTuple):
     definition: str = ""
     opened: str = ""
     along: str = ""
+    cases: str = ""
     value: Callable[..., Ball] | None = None
     side: int = 1
     real: bool = True
@@ -96,6 +98,10 @@ def _of_reciprocal(name: str, value: Callable[[Ball], Ball] | None = None) -> En
     return _defined(f"{name}(1/z)", value or (lambda z: getattr(~z, name)()))
 
 
+def _switch(value: Callable[..., Ball], cases: str = "", aliases: str = "") -> Entry:
+    return Entry(value=value, cases=cases, holomorphic=False, aliases=aliases)
+
+
 def _real_valued(name: str, aliases: str = "") -> Entry:
     return Entry(value=lambda z: z.parent()(getattr(z, name)()), holomorphic=False, aliases=aliases)
 
@@ -114,7 +120,17 @@ _THIRD_KIND = special.elliptic(lambda phi, m, n: n.elliptic_pi_inc(phi, m), -0.5
 #: Each function, by its name and its number of arguments.
 # fmt: off
 FUNCTIONS: dict[tuple[str, int], Entry] = {
-    ("abs", 1): _real_valued("abs"),
+    ("by_sign", 4): _switch(steps.by_sign),
+    ("undefined", 1): _switch(steps.undefined),
+    ("floor", 1): _switch(steps.floor),
+    ("ceil", 1): _switch(lambda z: -steps.floor(-z), "-floor(-z)"),
+    ("frac", 1): _switch(lambda z: z - steps.floor(z), "z - floor(z)"),
+    ("abs", 1): _real_valued("abs")._replace(cases="by_sign(z, -z, 0, z)"),
+    ("sgn", 1): _switch(steps.step(-1, 0, 1), "by_sign(z, -1, 0, 1)", "sign"),
+    ("heaviside", 1): _switch(steps.step(0, 0.5, 1), "by_sign(z, 0, 1/2, 1)"),
+    ("unit_step", 1): _switch(steps.step(0, 1, 1), "by_sign(z, 0, 1, 1)"),
+    ("max", 2): _switch(steps.extreme("max"), "by_sign(a - z, z, a, a)", "max_symbolic"),
+    ("min", 2): _switch(steps.extreme("min"), "by_sign(a - z, a, a, z)", "min_symbolic"),
     ("real_part", 1): _real_valued("real", "real"),
     ("imag_part", 1): _real_valued("imag", "imag"),
     ("arg", 1): _real_valued("arg"),
@@ -380,6 +396,9 @@ def is_function(name: str) -> bool:
 def checked_call(name: str, arguments: Sequence[Term]) -> Term:
     """Return the term of a call that the user wrote; refuse one that cannot be evaluated."""
     key = (_ALIASES.get(name, name), len(arguments))
+    if key[0] in ("max", "min") and len(arguments) > 2:
+        halves = (arguments[: len(arguments) // 2], arguments[len(arguments) // 2 :])
+        return checked_call(name, [checked_call(name, h) if h[1:] else h[0] for h in halves])
     groups = [k for k, argument in enumerate(arguments) if argument.kind == terms.GROUP]
     if groups == ([0, 1] if name == "hypergeometric" else []):
         if key in _REWRITTEN:
