@@ -10,7 +10,7 @@ except ModuleNotFoundError as error:
         "environment with `pip install passagemath-standard`."
     ) from error
 
-from .api import approximate, rational_expansion, validate
+from .api import approximate, enclose_integral, enclose_roots, rational_expansion, validate
 from .clenshaw.algorithm import clenshaw
 from .clenshaw.tau import clenshaw_monomials, tau_residual
 from .errors import (
@@ -50,6 +50,8 @@ __all__ = [
     "clenshaw",
     "clenshaw_monomials",
     "differential_operators",
+    "enclose_integral",
+    "enclose_roots",
     "rational_expansion",
     "tau_residual",
     "validate",

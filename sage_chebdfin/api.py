@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy
+from sage.all import QQ, ZZ
+
 from . import progress
-from .enclosure.goal import Goal, with_visible_error
-from .enclosure.source import Source
-from .errors import InputError
-from .formula.forcing import solution_of
+from .enclosure.cover import PiecewiseSource
+from .enclosure.goal import Goal
+from .errors import InputError, InputTypeError
+from .formula.pieces.integral import integral_of
+from .formula.pieces.roots import roots_of
 from .formula.rational import read_rational
-from .formula.reading import read_symbolic
+from .formula.reading import read_formula, read_function
 from .limits import applied
-from .model.model import ChebyshevModel, make_model
-from .problem.interval import read_segment
-from .problem.reading import DEFAULT_INTERVAL, is_symbolic, read_problem
-from .problem.symbolic import read_symbolic_conditions
-from .series.balls import real_interval
-from .solver.validation import error_enclosure
-from .terms.reading.numbers import read_degree, read_eps
+from .model.making import error_of, model_of, model_of_source
+from .model.values.roots import root_balls
+from .problem.interval import is_real_path, read_interval, read_path, read_segment
+from .problem.reading import DEFAULT_INTERVAL
+from .series.balls import real_interval, to_complex_ball, to_real_ball
+from .series.scalars import abs_up, log2_up
+from .terms.printing import quoted
+from .terms.reading.numbers import is_sequence, read_degree, read_eps
 
 
 def approximate(
@@ -31,10 +36,11 @@ def approximate(
     interval: Any = DEFAULT_INTERVAL,
     degree: Any = None,
     eps: Any = None,
+    split: bool | None = None,
     limits: Any = None,
-) -> ChebyshevModel:
+) -> Any:
     r"""
-    Return a polynomial in the Chebyshev basis with a proved bound on its distance to a function.
+    Return a Chebyshev polynomial, or pieces, with a proved bound on the distance to a function.
 
     INPUT:
 
@@ -47,16 +53,20 @@ def approximate(
     - ``conditions`` -- instead of ``initial``, one linear equation per order, in
       :func:`value_at` or in the unknown of a symbolic equation
     - ``rhs`` -- the right-hand side of an operator: a number or a function of the variable
-    - ``interval`` -- the ends of a real or complex segment. An irrational end is moved slightly
-      outward
+    - ``interval`` -- the ends of a real or complex segment, with any breakpoints between them. An
+      irrational end is moved slightly outward. For a formula, a real end may be ``oo`` or ``-oo``
     - ``degree`` -- truncate the Chebyshev series there. The bound is then at most 1.01 times the
       true error
     - ``eps`` -- instead of ``degree``, the largest bound allowed. The degree is within 2, or 1%,
       of the least that achieves it. With neither, ``eps`` is `2^{-53}` times the function's size
+    - ``split`` -- by default there are pieces only where one polynomial cannot serve, and
+      ``degree`` alone means one polynomial. ``False``: one polynomial or an error. ``True``: pieces
+      wherever they pay; ``degree`` then caps each, and may come with ``eps``
     - ``limits`` -- a :class:`Limits`, or a dictionary of some of its fields
 
     OUTPUT: a :class:`ChebyshevModel` ``f``. On the whole segment, the function is within
-    ``f.error_bound()`` of ``f.polynomial()``. If that cannot be proved, an error is raised.
+    ``f.error_bound()`` of ``f.polynomial()``. Or a :class:`PiecewiseModel`, whose bound holds
+    outside ``f.jumps()``. If that cannot be proved, an error is raised.
 
     EXAMPLES:
 
@@ -80,17 +90,29 @@ def approximate(
         sage: approximate(x*Dx^2 + Dx + x, [1], interval=(0, 50), eps=1e-30).degree()
         76
 
+    A kink, a branch point and an infinite end::
+
+        sage: h = approximate("abs(sqrt(x) - 2)*exp(-x)", interval=(0, oo), eps=1e-20); h
+        Piecewise model on [0, +oo) with ... pieces of degree <= ..., error <= ...e-21
+        sage: 4 in h.breakpoints()
+        True
+
     ALGORITHM: A backward recurrence gives a longer polynomial, whose residual in the equation is
     computed exactly. Gronwall's inequality turns the residual into a bound far below the
     truncation error, which is the norm of an explicit polynomial.
     """
     with applied(limits), progress.reporting():
-        goal = _read_goal(degree, eps)
-        source = _read_source(problem, initial, at, conditions, rhs, interval)
-        approximation = goal.cut(source.enclose(goal))
-        if goal.degree is not None and not source.balls():
-            approximation = with_visible_error(approximation)
-        return make_model(approximation, source.segment, source.variable, source)
+        if split is not None and not isinstance(split, (bool, numpy.bool_)):
+            raise InputTypeError(f"split must be True, False or None, not {quoted(split)}")
+        if degree is not None and eps is not None and not split:
+            raise InputError(
+                "both degree and eps were given. Give one: it determines the other. With "
+                "split=True they go together, and degree caps each piece"
+            )
+        goal = Goal(None if degree is None else read_degree(degree), _read_eps(eps))
+        source = read_function(problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval)
+        has_breakpoints = is_sequence(interval) and len(interval) > 2
+        return model_of(source, goal, None if split is None else bool(split), has_breakpoints)
 
 
 def validate(
@@ -137,8 +159,90 @@ def validate(
     if ring is not None and method != "picard":
         raise InputError('ring is for method="picard" only. The residual proof is exact: drop it')
     with applied(limits), progress.reporting():
-        source = _read_source(problem, initial, at, conditions, rhs, interval)
-        return real_interval(*error_enclosure(source, candidate, method == "picard", ring))
+        source = read_function(problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval)
+        return real_interval(*error_of(source, candidate, method == "picard", ring))
+
+
+def enclose_integral(expression: Any, interval: Any, *, eps: Any = None, limits: Any = None) -> Any:
+    """
+    Return a ball that holds the integral of a formula.
+
+    INPUT:
+
+    - ``expression`` -- a formula as for :func:`approximate`. It may also be unbounded, with
+      integrable algebraic and logarithmic singularities at the ends or inside
+    - ``interval`` -- the limits, in either order; a real one may be ``oo`` or ``-oo``. More than
+      two points, real or complex, give a path of straight legs
+    - ``eps`` -- the largest radius allowed; by default, ``2^-53`` times the size of the integral
+    - ``limits`` -- a :class:`Limits`, or a dictionary of some of its fields
+
+    OUTPUT: a real ball if the integral is proved real, and otherwise a complex one. The integral is
+    proved to converge absolutely. If it diverges, or cannot be bounded, the error says where.
+
+    EXAMPLES::
+
+        sage: from sage_chebdfin import enclose_integral
+        sage: enclose_integral(log(x)/sqrt(x), (0, 1), eps=1e-30)
+        [-4.00000000000000000000000000000... +/- ...]
+        sage: enclose_integral(exp(-x^2), (-oo, oo))^2
+        [3.14159265358979... +/- ...]
+        sage: enclose_integral(1/x, (1, I, -1, -I, 1))
+        [+/- ...] + [6.28318530717958... +/- ...]*I
+        sage: enclose_integral(1/x, (-1, 1))
+        Traceback (most recent call last):
+        ...
+        SingularityError: the integral of 1/x diverges to the left of x = 0...
+    """
+    with applied(limits), progress.reporting():
+        eps = _read_eps(eps)
+        term, variable = read_formula(expression)
+        total = integral_of(term, read_path(interval), variable, eps)
+        size, radius = abs_up(total.centre), total.radius or eps
+        precision = max(log2_up(size / radius + 1) + 16, 53) if radius else 256
+        return (to_real_ball if total.real else to_complex_ball)(total.centre, precision, total.radius)
+
+
+def enclose_roots(
+    expression: Any,
+    interval: Any,
+    *,
+    eps: Any = None,
+    multiplicities: bool = False,
+    limits: Any = None,
+) -> list[Any]:
+    """
+    Return sorted disjoint balls that each hold exactly one zero of a formula, and together all.
+
+    INPUT:
+
+    - ``expression`` -- a formula as for :func:`approximate`; it may also have poles
+    - ``interval`` -- a real interval, ends included; they may be ``oo`` or ``-oo``
+    - ``eps`` -- the largest radius allowed; by default, ``2^-53`` times the size of each zero
+    - ``multiplicities`` -- whether to return pairs ``(ball, multiplicity)``. At a kink or a branch
+      point, that is the exponent with which the formula vanishes, if there is one; else ``None``
+    - ``limits`` -- a :class:`Limits`, or a dictionary of some of its fields
+
+    A pole is no zero, nor is a jump across zero. A point where the formula has no value as written
+    is a zero if its limit there is 0. A multiple zero is proved if the formula shows it as a factor,
+    or if it is at a rational, a rational multiple of pi or the square root of a rational.
+
+    EXAMPLES::
+
+        sage: from sage_chebdfin import enclose_roots
+        sage: enclose_roots(tan(x), (0, 4), eps=1e-20)
+        [0, [3.14159265358979323846... +/- ...]]
+        sage: enclose_roots(exp(x^2) - cos(x), (-10, 10), multiplicities=True)
+        [(0, 2)]
+    """
+    with applied(limits), progress.reporting():
+        eps = _read_eps(eps)
+        (term, variable), ends = read_formula(expression), read_interval(interval)
+        if not is_real_path(ends):
+            raise InputError("enclose_roots needs a real interval, not a complex segment")
+        found = roots_of(term, ends, variable, eps)
+        balls = root_balls(found, 53 if eps is None else log2_up(1 / eps))
+        orders = (None if k is None else QQ(k) if k % 1 else ZZ(k) for _, _, k in found)
+        return list(zip(balls, orders)) if multiplicities else balls
 
 
 def rational_expansion(
@@ -148,7 +252,7 @@ def rational_expansion(
     *,
     interval: Any = (-1, 1),
     limits: Any = None,
-) -> ChebyshevModel:
+) -> Any:
     r"""
     Return a Chebyshev model of a rational function, or of its product by a polynomial.
 
@@ -196,22 +300,8 @@ def rational_expansion(
     with applied(limits), progress.reporting():
         goal = Goal(eps=read_eps(eps))
         source = read_rational(y, f, read_segment(interval))
-        return make_model(goal.cut(source.enclose(goal)), source.segment, source.variable, source)
+        return model_of_source(source, goal)
 
 
-def _read_goal(degree: Any, eps: Any) -> Goal:
-    if degree is not None and eps is not None:
-        raise InputError("both degree and eps were given. Give one: it determines the other")
-    if degree is not None:
-        return Goal(degree=read_degree(degree))
-    return Goal() if eps is None else Goal(eps=read_eps(eps))
-
-
-def _read_source(
-    problem: Any, initial: Any, at: Any, conditions: Any, rhs: Any, interval: Any
-) -> Source:
-    arguments = {"at": at, "rhs": rhs, "interval": interval}
-    if is_symbolic(problem):
-        return read_symbolic(problem, initial, conditions=conditions, **arguments)
-    conditions = read_symbolic_conditions(conditions)
-    return solution_of(read_problem(problem, initial, conditions=conditions, **arguments))
+def _read_eps(eps: Any) -> Any:
+    return None if eps is None else read_eps(eps)

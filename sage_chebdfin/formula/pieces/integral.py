@@ -8,6 +8,7 @@ bound on the formula there. What is left is analytic, and goes to Arb's quadratu
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from sage.all import QQ, ComplexBallField
@@ -17,7 +18,7 @@ from ...enclosure.ballseries import round_precision, upper_bound
 from ...enclosure.calculus import primitive
 from ...enclosure.goal import DEFAULT_ACCURACY
 from ...errors import AccuracyError, ProofError, SingularityError
-from ...problem.interval import is_real_path
+from ...problem.interval import direction, is_real_path
 from ...series.balls import from_ball
 from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_down, abs_up, log2_up, power_of_two
 from ...terms import terms
@@ -67,7 +68,8 @@ def integral_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | Non
                 "Pass exact numbers or narrower balls, or a larger eps"
             )
         return total
-    eps = (sampled_size(term, tuple(ends)) if is_real_path(ends) else ZERO) or ONE
+    sign = direction(*ends[:2]) if is_real_path(ends) else 0
+    eps = (sign and sampled_size(term, tuple(ends[:2])[::sign])) or ONE
     for bits in (60, 128, 256):
         eps *= power_of_two(-bits)
         total = _on_path(term, ends, variable, eps)
@@ -80,15 +82,18 @@ def integral_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | Non
 
 
 def _on_path(term: Term, ends: Sequence[Any], variable: str, eps: Bound) -> Total:
-    if is_real_path(ends):
-        total: Total = with_fine_blur(lambda blur: _on_line(term, ends, variable, eps, blur), eps)
-        return total
-    total = Total()
+    total, share = Total(), eps / (len(ends) - 1)
     for start, end in zip(ends, ends[1:]):
-        step = terms.subtract(as_term(end), as_term(start))
-        leg = terms.mul(step, along(term, start, end, variable))
-        part = _on_path(leg, (ZERO, ONE), variable, eps / len(ends))
-        total.add(part.centre, part.radius, False)
+        sign = direction(start, end) if is_real_path((start, end)) else 0
+        if sign:
+            leg, span = term, (start, end)[::sign]
+        elif start == end and (isinstance(start, float) or not as_term(start).has_ball):
+            continue
+        else:
+            step = terms.subtract(as_term(end), as_term(start))
+            leg, span = terms.mul(step, along(term, start, end, variable)), (ZERO, ONE)
+        part = with_fine_blur(partial(_on_line, leg, span, variable, share), share)
+        total.add(part.centre * (sign or 1), part.radius, part.real)
     return total
 
 
