@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from ..enclosure.goal import NEGLIGIBLE, Goal
-from ..enclosure.source import Source
 from ..errors import InputError
 from ..problem.candidates import read_candidate_enclosure
 from ..problem.statement import Problem
@@ -16,7 +15,7 @@ from ..series.scalars import ZERO, Bound
 from .solution import Solution
 
 
-def error_enclosure(source: Source, candidate: Any, picard: bool, ring: Any) -> tuple[Bound, Bound]:
+def error_enclosure(source: Any, candidate: Any, picard: bool, ring: Any) -> tuple[Bound, Bound]:
     """
     Enclose the sup norm of the function of ``source`` minus the user's ``candidate``.
 
