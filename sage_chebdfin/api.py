@@ -8,7 +8,6 @@ import numpy
 from sage.all import QQ, ZZ
 
 from . import progress
-from .enclosure.cover import PiecewiseSource
 from .enclosure.goal import Goal
 from .errors import InputError, InputTypeError
 from .formula.pieces.integral import integral_of
@@ -110,7 +109,9 @@ def approximate(
                 "split=True they go together, and degree caps each piece"
             )
         goal = Goal(None if degree is None else read_degree(degree), _read_eps(eps))
-        source = read_function(problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval)
+        source = read_function(
+            problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval
+        )
         has_breakpoints = is_sequence(interval) and len(interval) > 2
         return model_of(source, goal, None if split is None else bool(split), has_breakpoints)
 
@@ -159,7 +160,9 @@ def validate(
     if ring is not None and method != "picard":
         raise InputError('ring is for method="picard" only. The residual proof is exact: drop it')
     with applied(limits), progress.reporting():
-        source = read_function(problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval)
+        source = read_function(
+            problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval
+        )
         return real_interval(*error_of(source, candidate, method == "picard", ring))
 
 
@@ -199,7 +202,9 @@ def enclose_integral(expression: Any, interval: Any, *, eps: Any = None, limits:
         total = integral_of(term, read_path(interval), variable, eps)
         size, radius = abs_up(total.centre), total.radius or eps
         precision = max(log2_up(size / radius + 1) + 16, 53) if radius else 256
-        return (to_real_ball if total.real else to_complex_ball)(total.centre, precision, total.radius)
+        return (to_real_ball if total.real else to_complex_ball)(
+            total.centre, precision, total.radius
+        )
 
 
 def enclose_roots(
@@ -223,8 +228,9 @@ def enclose_roots(
     - ``limits`` -- a :class:`Limits`, or a dictionary of some of its fields
 
     A pole is no zero, nor is a jump across zero. A point where the formula has no value as written
-    is a zero if its limit there is 0. A multiple zero is proved if the formula shows it as a factor,
-    or if it is at a rational, a rational multiple of pi or the square root of a rational.
+    is a zero if its limit there is 0. A multiple zero is proved if the formula shows it as a
+    factor, or if it is at a rational, a rational multiple of pi or the square root of a
+    rational.
 
     EXAMPLES::
 

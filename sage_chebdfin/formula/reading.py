@@ -10,33 +10,27 @@ from sage.structure.element import Element
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import Function
 
+from ..enclosure.cover import PiecewiseSource
 from ..enclosure.source import Source
 from ..errors import InputError, InputTypeError
 from ..problem.candidates import is_numpy_series, numpy_domain, read_candidate
-from ..problem.interval import read_segment
-from ..problem.reading import DEFAULT_INTERVAL
-from ..problem.symbolic import is_equation, read_equation
-from ..series.scalars import ONE
+from ..problem.interval import read_interval, read_segment, segment_and_breakpoints
+from ..problem.reading import DEFAULT_INTERVAL, is_symbolic, read_problem
+from ..problem.symbolic import is_equation, read_equation, read_symbolic_conditions
+from ..series.scalars import ONE, Scalar
+from ..series.segment import Segment
+from ..series.substitution import to_polynomial
 from ..solver.dfinite import is_dfinite, read_dfinite
+from ..solver.pieces.split import SplitSolution
 from ..solver.solution import Solution
 from ..terms.algebra.rational_functions import polynomial_term
 from ..terms.printing import quoted
 from ..terms.reading.expressions import common_variable, read_term
 from ..terms.reading.numbers import is_sequence, read_number
-from ..terms.terms import divide
-from ..enclosure.cover import PiecewiseSource
-from ..problem.interval import read_interval, segment_and_breakpoints
-from ..problem.reading import is_symbolic, read_problem
-from ..problem.symbolic import read_symbolic_conditions
-from ..series.scalars import Scalar
-from ..series.segment import Segment
-from ..series.substitution import to_polynomial
-from ..solver.pieces.split import SplitSolution
-from ..terms.terms import Term
-from .pieces.source import PiecewiseFormula
+from ..terms.terms import Term, divide
 from .forcing import solution_of
+from .pieces.source import PiecewiseFormula
 from .rational import RationalSource
-from .source import ExpressionSource
 
 
 def read_function(
@@ -46,7 +40,9 @@ def read_function(
     if not is_symbolic(problem):
         segment, breakpoints = _finite(interval)
         conditions = read_symbolic_conditions(conditions)
-        equation = read_problem(problem, initial, at=at, conditions=conditions, rhs=rhs, interval=segment)
+        equation = read_problem(
+            problem, initial, at=at, conditions=conditions, rhs=rhs, interval=segment
+        )
         return SplitSolution(solution_of(equation), breakpoints)
     given = _given(initial, at, conditions, rhs)
     if is_equation(problem, bool(given)):
@@ -62,13 +58,21 @@ def read_function(
         segment, breakpoints = _finite(interval)
         source = SplitSolution(Solution(read_dfinite(problem, segment)), breakpoints)
     elif is_numpy_series(problem):
-        source = _Polynomial(problem, numpy_domain(problem) if interval is DEFAULT_INTERVAL else interval)
+        source = _Polynomial(
+            problem, numpy_domain(problem) if interval is DEFAULT_INTERVAL else interval
+        )
     else:
         term, variable = read_formula(problem)
         source = PiecewiseFormula(term, read_interval(interval), variable)
     if given:
         is_formula = type(source) is PiecewiseFormula
-        name = quoted(term) if is_formula else "a D-finite function" if is_dfinite(problem) else "a NumPy series"
+        name = (
+            quoted(term)
+            if is_formula
+            else "a D-finite function"
+            if is_dfinite(problem)
+            else "a NumPy series"
+        )
         raise InputError(
             f"{name} is a function, not a differential equation, so it takes no {given[0]}=. Drop "
             "that argument, or pass an operator or an equation such as diff(y, x) == y. The "

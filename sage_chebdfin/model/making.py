@@ -77,7 +77,11 @@ def _either(
     try:
         return pieces()
     except ChebDFinError as error:
-        if str(error) == str(first) or isinstance(first, LimitError) and isinstance(error, LimitError):
+        if (
+            str(error) == str(first)
+            or isinstance(first, LimitError)
+            and isinstance(error, LimitError)
+        ):
             raise first from None
         if not isinstance(first, SingularityError) or isinstance(error, LimitError):
             raise error from None

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from sage.rings.infinity import Infinity, InfinityElement, minus_infinity
-from sage.symbolic.expression import Expression
 from sage.rings.real_mpfi import RealIntervalFieldElement
+from sage.symbolic.expression import Expression
 
 from ..errors import InputError, InputTypeError
 from ..series.scalars import ONE, Bound, Gaussian, Scalar, power_of_two, rational
@@ -18,13 +18,13 @@ from ..terms.printing import quoted
 from ..terms.reading.expressions import blamed
 from ..terms.reading.floats import binary_value, is_float
 from ..terms.reading.numbers import is_sequence, read_number
-from ..terms.values.constants import is_real
 from ..terms.values.constants import (
     Constant,
     Number,
     as_number,
     as_term,
     enclose,
+    is_real,
     magnitude,
     simplest_within,
 )
@@ -125,7 +125,9 @@ def read_interval(interval: Any) -> tuple[Any, ...]:
                 raise _reversed(start, end)
     elif len(path) > 2:
         segment = read_segment((path[0], path[-1]))
-        inner = [z if isinstance(z, Constant) else segment.to_unit(z) for z in path[1:-1]]
+        inner: list[Any] = [
+            z if isinstance(z, Constant) else segment.to_unit(z) for z in path[1:-1]
+        ]
         is_on_line = not any(isinstance(t, Constant) or t.imag for t in inner)
         if not (is_on_line and all(a < b for a, b in zip([-1, *inner], [*inner, 1]))):
             raise InputError(

@@ -52,7 +52,8 @@ def isolated_zeros(source: Source, a: Enclosure, width: Bound, bits: int = 64) -
     """
     segment, found = source.segment, []
     slope = cache(lambda: source.derivative().enclose(Goal(lenient=True)))
-    for place in places(a) or ([] if _keeps_clear(a, -ONE, ONE) else [Place(-ONE, ONE, False)]):
+    is_lost = a.series.sum_norm() <= 16 * a.radius
+    for place in [Place(-ONE, ONE, False)] if is_lost else places(a):
         progress.report("isolating zeros", float(place.start + 1) / 2)
         start, end = map(segment.from_unit, place[:2])
         if place.proved and _keeps_clear(slope(), place.start, place.end):

@@ -10,12 +10,12 @@ from ...enclosure.arithmetic import exact
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.functions.poles import zero_on_segment
 from ...enclosure.values.domains import DomainError, distance_from_cut, least_modulus
-from ...enclosure.values.zeros import Place, zero_places
+from ...enclosure.values.zeros import Place, places
 from ...errors import InputError, SingularityError
 from ...problem.position import is_on_line, parameter_range
 from ...series.chebyshev import Series
 from ...series.division import divide
-from ...series.scalars import Bound, abs_up, gaussian
+from ...series.scalars import Bound, abs_up
 from ...series.segment import Segment
 from ...series.substitution import height, line
 from ...terms import terms
@@ -24,23 +24,19 @@ from ...terms.algebra.rewriting import SAMPLES, divides, fraction_of, is_rationa
 from ...terms.algebra.taylor import vanishing_order
 from ...terms.printing import quoted
 from ...terms.terms import Term
-from ...enclosure.values.zeros import places
-from ...terms.values.constants import simple_numbers
 from ...terms.values.constants import (
-    Constant,
     as_number,
     as_term,
-    enclose,
     magnitude,
+    simple_numbers,
     simplest_within,
 )
-from .nodes import Node, share, size
+from .nodes import Node, size
 
 POLE, BRANCH_POINT = "a pole", "a branch point"
 
 #: Bits, beyond those that its data explain, after which a function that may vanish is taken to.
 _PATIENCE = 256
-
 
 
 class Obstacle(SingularityError):

@@ -21,7 +21,7 @@ from ...enclosure.calculus import primitive
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.values.domains import DomainError, least_modulus
 from ...enclosure.values.extrema import values_between
-from ...enclosure.values.zeros import Place
+from ...enclosure.values.zeros import Place, places
 from ...problem.sides import Disc, in_parameter
 from ...series.chebyshev import Series
 from ...series.scalars import ONE, Bound, bits_for, round_up
@@ -36,7 +36,6 @@ from ...terms.terms import Term
 from ...terms.values.constants import as_number, magnitude
 from . import nodes
 from .domain import Domain, Obstacle
-from ...enclosure.values.zeros import places
 from .nodes import Node, share, size
 
 #: The most poles that are brought out of one call.

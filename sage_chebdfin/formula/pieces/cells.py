@@ -6,21 +6,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from sage.all import QQ
+
 from ... import limits
 from ...enclosure.cover import Piece
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.goal import Goal
 from ...errors import LimitError
-from ...series.balls import from_ball
 from ...series.scalars import Bound, Scalar, log2_up
 from ...series.segment import Segment
-from ...series.substitution import constant
 from ...terms.algebra.rewriting import divides, is_rational
 from ...terms.terms import Term
 from ..analytic.ellipse import enclosed
 from ..source import ExpressionSource
 from .marching import march
-from .points import values
+from .points import disc_of, values
 
 #: A stretch is one piece if the longest series that this takes has at most this degree.
 _LONGEST = 20_000
@@ -31,7 +31,8 @@ def enclosure_on(source: ExpressionSource, accuracy: Bound) -> Enclosure | None:
     Enclose a formula on a real cell to about ``accuracy``, or return ``None`` for a shorter cell.
 
     Balls and interpolation are quick, and take any formula. But they see a removable singularity as
-    a pole, a path along a cut as a crossing, and a cancelling sum as a wide one; the source does not.
+    a pole, a path along a cut as a crossing, and a sum that cancels as a wide one. The source
+    itself does not, and is asked where they fail on the cell itself.
     """
     term, (start, end) = source.term, (source.segment.start, source.segment.end)
     bits = max(log2_up(1 / accuracy), 0)
@@ -39,9 +40,8 @@ def enclosure_on(source: ExpressionSource, accuracy: Bound) -> Enclosure | None:
     if is_rational(term, degree) and not divides(term):
         return source.enclose(Goal.within(accuracy))
     ball = values(term, start, end, 64 + bits, analytic=True)
-    if ball is not None and abs(ball - ball.mid()) < ball.parent().base_ring()(accuracy * 256):
-        centre, radius = from_ball(ball)
-        return Enclosure(constant(centre), radius, ball.imag().is_zero())
+    if ball is not None and (ball - ball).above_abs() < QQ(accuracy * 256):
+        return disc_of(ball, accuracy)
     found = enclosed(term, source.segment, accuracy, degree)
     return _within(source, accuracy, 8 * degree) if found is None and ball is None else found
 

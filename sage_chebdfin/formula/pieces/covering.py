@@ -57,8 +57,8 @@ def cover_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound, eager: 
     radii = [a.radius for a in (*(p.enclosure for p in cover.pieces), *cover[2:]) if a is not None]
     if 4 * max(radii) > eps or any(jump.end - jump.start > eps for jump in cover.jumps):
         raise AccuracyError(
-            f"the balls in {quoted(term)} or its interval are too wide for the accuracy asked. Pass "
-            "exact numbers or narrower balls, or a larger eps"
+            f"the balls in {quoted(term)} or its interval are too wide for the accuracy asked. "
+            "Pass exact numbers or narrower balls, or a larger eps"
         )
     return cover
 
@@ -101,7 +101,9 @@ def _cover(
             end = right or runs[-1]
             extra = max(extra, merged[-1].extra)
             merged[-1] = merged[-1]._replace(end=end.end, last=end.last, extra=extra)
-    pieces = [piece for run in merged for piece in _pieces(run, run is merged[-1], variable, eps, eager)]
+    pieces = [
+        piece for run in merged for piece in _pieces(run, run is merged[-1], variable, eps, eager)
+    ]
     first, last = merged[0], merged[-1]
     return Cover(
         pieces,
@@ -118,7 +120,9 @@ def _pieces(run: _Run, is_last: bool, variable: str, eps: Bound, eager: bool) ->
     behind = start if start < low and not run.start.is_infinite() else None
     ahead = end if high < end and not run.end.is_infinite() else None
     eager |= run.start.is_infinite() or run.end.is_infinite()
-    pieces = list(pieces_between(run.first.term, low, high, variable, eps / 8192, eager, behind, ahead))
+    pieces = list(
+        pieces_between(run.first.term, low, high, variable, eps / 8192, eager, behind, ahead)
+    )
     if behind is not None:
         pieces.insert(0, Piece(Segment(start, low), run.first.values))
     if ahead is not None:
@@ -126,6 +130,8 @@ def _pieces(run: _Run, is_last: bool, variable: str, eps: Bound, eager: bool) ->
     if not run.extra:
         return pieces
     return [
-        piece._replace(enclosure=piece.enclosure._replace(radius=round_up(piece.enclosure.radius + run.extra)))
+        piece._replace(
+            enclosure=piece.enclosure._replace(radius=round_up(piece.enclosure.radius + run.extra))
+        )
         for piece in pieces
     ]

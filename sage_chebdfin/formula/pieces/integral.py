@@ -14,22 +14,22 @@ from typing import Any
 from sage.all import QQ, ComplexBallField
 
 from ... import limits, progress
-from ...enclosure.ballseries import round_precision, upper_bound
+from ...enclosure.ballseries import round_precision
 from ...enclosure.calculus import primitive
 from ...enclosure.goal import DEFAULT_ACCURACY
 from ...errors import AccuracyError, ProofError, SingularityError
 from ...problem.interval import direction, is_real_path
-from ...series.balls import from_ball
 from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_down, abs_up, log2_up, power_of_two
 from ...terms import terms
 from ...terms.algebra.switches import has_switch, loosened
 from ...terms.germs.ends import End, integral_near, settle
 from ...terms.printing import quoted
 from ...terms.terms import Term
+from ...terms.values.cauchy import is_finite
 from ...terms.values.constants import as_term
 from .cells import pieces_between
 from .covering import with_fine_blur
-from .points import Point, compiled, values
+from .points import Point, compiled, disc_of, values
 from .seams import TooBlurred, at_end, on_gap
 from .source import along, sampled_size
 from .stretches import Stretch, stretches
@@ -48,10 +48,20 @@ class Total:
         self.real = True
 
     def add(self, centre: Scalar, radius: Bound, real: bool) -> None:
-        self.centre, self.radius, self.real = self.centre + centre, self.radius + radius, self.real and real
+        self.centre, self.radius, self.real = (
+            self.centre + centre,
+            self.radius + radius,
+            self.real and real,
+        )
 
-    def add_ball(self, ball: Any) -> None:
-        self.add(*from_ball(ball), ball.imag().is_zero())
+    def add_ball(self, ball: Any, tolerance: Bound) -> None:
+        disc = disc_of(ball, tolerance)
+        self.add(disc.series.value(0), disc.radius, disc.real)
+
+
+def _size(ball: Any) -> Bound:
+    disc = disc_of(ball, ONE)
+    return disc.series.sum_norm() + disc.radius
 
 
 def integral_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | None) -> Total:
@@ -107,8 +117,12 @@ def _on_line(term: Term, ends: Sequence[Any], variable: str, eps: Bound, blur: B
     for point in (found[0].start, *(stretch.end for stretch in found)):
         if point.blurred:
             ball = point.values(on_gap(term, point))
-            radius = None if ball is None else upper_bound(ball) * (point.high - point.low)
-            is_wide = term.has_ball or point in points and any(as_term(e).has_ball for e in ends if not isinstance(e, float))
+            radius = None if ball is None else _size(ball) * (point.high - point.low)
+            is_wide = (
+                term.has_ball
+                or point in points
+                and any(as_term(e).has_ball for e in ends if not isinstance(e, float))
+            )
             if radius is None or (radius > share and not is_wide):
                 raise TooBlurred(
                     f"the integral of {quoted(term)} cannot be bounded {point.where(variable)}: it "
@@ -149,16 +163,16 @@ def _without_tails(
 
 def _core_end(stretch: Stretch, sign: int, variable: str, eps: Bound, total: Total) -> Scalar:
     """Add the integral from the start (``sign`` 1) or the end (-1) to a rational, and return it."""
-    term, point, limit = stretch.term, stretch[sign < 0], inner_points(*stretch[:2])[sign < 0]
+    term, (point, limit) = stretch.term, stretch.side(sign)
     if not point.blurred:
         point.narrow(eps)
         ball = point.values(term, analytic=True)
         if ball is None:
             cut, ball = at_end(integral_near, term, point, sign, limit, eps, variable)
-            total.add_ball(ball)
+            total.add_ball(ball, eps)
             return cut
         if point.low < point.high:
-            size = upper_bound(ball)
+            size = _size(ball)
             point.narrow(eps / (size + 1))
             total.add(ZERO, size * (point.high - point.low), ball.imag().is_zero())
     return point.high if sign > 0 else point.low
@@ -171,8 +185,12 @@ def _add_core(
     if log2_up(1 / eps) < _QUADRATURE_BITS or stretch.doubtful:
         ball = _quadrature(term, start, end, eps, bool(stretch.doubtful))
         if ball is not None:
-            return total.add_ball(ball)
-    behind = stretch.start.low if stretch.start.high < start and not stretch.start.is_infinite() else None
+            return total.add_ball(ball, eps)
+    behind = (
+        stretch.start.low
+        if stretch.start.high < start and not stretch.start.is_infinite()
+        else None
+    )
     ahead = stretch.end.high if end < stretch.end.low and not stretch.end.is_infinite() else None
     accuracy = eps / (1024 * (end - start))
     for segment, a, _ in pieces_between(term, start, end, variable, accuracy, False, behind, ahead):
@@ -189,30 +207,37 @@ def _quadrature(term: Term, start: Scalar, end: Scalar, eps: Bound, is_patient: 
         return None
     bits = max(log2_up(1 / eps), 0)
     reach = max(abs(start), abs(end))
-    extra = 24 + max(log2_up(reach * min(upper_bound(sample), 2**1024) + 1), log2_up(reach / (end - start)))
+    extra = 24 + max(log2_up(reach * _size(sample) + 1), log2_up(reach / (end - start)))
     previous = None
     for _ in range(4):
         precision = round_precision(bits + extra)
         limits.check("precision", precision)
-        field, function = ComplexBallField(precision), compiled(term, precision)
-        undefined, count, most = field("nan"), 0, (4096 if is_patient else 512) * precision
-
-        def integrand(z: Any, analytic: bool) -> Any:
-            nonlocal count
-            count += 1
-            if not count & 255:
-                progress.report("integrating")
-            value = function(z, analytic=analytic)
-            return undefined if value is None else value
-
-        ball = field.integral(
-            integrand, field(QQ(start)), field(QQ(end)), rel_tol=QQ(2) ** -precision,
-            abs_tol=field.base_ring()(QQ(eps) / 2**extra * 1024), eval_limit=most, depth_limit=8 * precision,
-        )
-        if not (ball.real().is_finite() and ball.imag().is_finite()) or count >= most:
+        ball = _by_arb(term, start, end, precision, eps * power_of_two(10 - extra), is_patient)
+        if ball is None:
             return None
-        radius = from_ball(ball)[1]
+        radius = disc_of(ball, eps).radius
         if radius <= eps or (term.has_ball and previous is not None and 2 * radius > previous):
             return ball
         extra, previous = extra + log2_up(radius / eps) + 16, radius
     return None
+
+
+def _by_arb(
+    term: Term, start: Scalar, end: Scalar, precision: int, tolerance: Bound, is_patient: bool
+) -> Any:
+    """The integrand is not finite wherever Arb asks for analyticity and it is not proved."""
+    field, function = ComplexBallField(precision), compiled(term, precision)
+    undefined, count, most = field("nan"), 0, (4096 if is_patient else 512) * precision
+
+    def integrand(z: Any, analytic: bool) -> Any:
+        nonlocal count
+        count += 1
+        if not count & 255:
+            progress.report("integrating")
+        value = function(z, analytic=analytic)
+        return undefined if value is None else value
+
+    goals = {"rel_tol": QQ(2) ** -precision, "abs_tol": field.base_ring()(QQ(tolerance))}
+    ends = (field(QQ(x)) for x in (start, end))
+    ball = field.integral(integrand, *ends, **goals, eval_limit=most, depth_limit=8 * precision)
+    return ball if is_finite(ball) and count < most else None

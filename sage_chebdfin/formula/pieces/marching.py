@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, Callable, Optional, TypeVar
+from typing import Any, Callable, TypeVar
 
 from gmpy2 import mpq
 
@@ -31,13 +31,13 @@ def most_pieces() -> int:
 def too_many(where: str, cause: str) -> LimitError:
     return LimitError(
         f"this needs more than {most_pieces()} pieces, above the limit on the degree "
-        f"({limits.current().degree}, at {_TERMS} terms a piece): the function {cause} {where}. Ask "
-        "for less accuracy or a shorter interval, or raise the limit with limits={'degree': ...}"
+        f"({limits.current().degree}, at {_TERMS} terms a piece): the function {cause} {where}. "
+        "Ask for less accuracy or a shorter interval, or raise it with limits={'degree': ...}"
     )
 
 
 def march(
-    attempt: Callable[[Scalar, Scalar], Optional[T]],
+    attempt: Callable[[Scalar, Scalar], T | None],
     start: Scalar,
     end: Scalar,
     variable: str,
@@ -48,7 +48,7 @@ def march(
     Yield what ``attempt`` returns on consecutive steps; ``None`` asks for a shorter one.
 
     The steps follow their own trend, so a singular point near the way costs the logarithm of its
-    distance. One that is known to lie ``behind`` the start, or ``ahead`` of the end, saves failures.
+    distance. It saves failures to name one that lies ``behind`` the start or ``ahead`` of the end.
     """
     x, step = start, end - start if behind is None else (start - behind) * (_GRADING - 1)
     last, shrink, count = None, 1, 0
@@ -79,7 +79,9 @@ def _short(x: Scalar, scale: Scalar) -> Scalar:
     return x // grid * grid
 
 
-def _look_ahead(attempt: Callable[..., Any], x: Scalar, step: Scalar, end: Scalar, variable: str) -> None:
+def _look_ahead(
+    attempt: Callable[..., Any], x: Scalar, step: Scalar, end: Scalar, variable: str
+) -> None:
     """Refuse now if, all over some part of the way, steps must be too short to cross it."""
     most = most_pieces()
     levels = range(log2_down(step * most) + 2, log2_down(end - x) + 1) if x < end else range(0)

@@ -8,9 +8,11 @@ from typing import Any
 from sage.all import QQ
 
 from ...enclosure.ballseries import round_precision
+from ...enclosure.enclosure import Enclosure
 from ...errors import InputError
 from ...series.balls import from_ball, from_sage, to_real_ball
-from ...series.scalars import ONE, ZERO, Bound, Scalar, log2_up, power_of_two
+from ...series.scalars import ONE, ZERO, Bound, Scalar, gaussian, log2_up, power_of_two
+from ...series.substitution import constant
 from ...terms import terms
 from ...terms.algebra.definitions import definition
 from ...terms.algebra.derivatives import derivative
@@ -30,7 +32,7 @@ from ...terms.algebra.rewriting import (
 from ...terms.germs.ends import End
 from ...terms.printing import place_text, quoted
 from ...terms.terms import Term
-from ...terms.values.constants import as_number, as_term, enclose, simple_numbers
+from ...terms.values.constants import as_number, as_term, enclose, log2_above, simple_numbers
 
 #: The further bits that are spent in turn, to tell a value from zero or two points apart.
 EFFORTS = (0, 256, 4096)
@@ -48,6 +50,22 @@ def values(term: Term, low: Scalar, high: Scalar, bits: int = 64, analytic: bool
     precision = round_precision(bits)
     ball = to_real_ball(middle, precision, (high - low) / 2)
     return compiled(term, precision)(ball, analytic=analytic)
+
+
+def disc_of(ball: Any, tolerance: Bound) -> Enclosure:
+    """Return a constant enclosure of a ball, with no part far below ``tolerance`` written out."""
+    least, centres, radius = log2_up(tolerance) - 16, [], ZERO
+    for part in (ball.real(), ball.imag()):
+        size = log2_above(part.above_abs())
+        terms.check_size(size or 0)
+        if size is not None and size < least:
+            centre, error = ZERO, power_of_two(least)
+        else:
+            blur = 0 if part.is_exact() else QQ(power_of_two(least))
+            centre, error = from_ball(part.add_error(blur))
+        centres.append(centre)
+        radius += error
+    return Enclosure(constant(gaussian(*centres)), radius, ball.imag().is_zero())
 
 
 def sign_of(ball: Any) -> int | None:
@@ -163,7 +181,9 @@ class Point:
 
     def values(self, term: Term, bits: int = 0, analytic: bool = False) -> Any:
         """Return a ball for a term on the whole gap, or ``None``."""
-        return None if self.is_infinite() else values(term, self.low, self.high, 64 + bits, analytic)
+        return (
+            None if self.is_infinite() else values(term, self.low, self.high, 64 + bits, analytic)
+        )
 
     def is_zero(self, term: Term) -> bool:
         """Return whether a term without switches is proved to be defined and zero here."""
@@ -253,8 +273,8 @@ def _bracket(term: Term, low: Scalar, high: Scalar, width: Bound) -> tuple[Scala
         x = guess // grid * grid
         value, rate = (values(part, x, x, bits) for part in (term, slope))
         step = ZERO
-        if value is not None and sign_of(rate):
-            step = from_ball(value.real().mid_as_ball() / rate.real())[0]
+        if value is not None and sign_of(rate) in (-1, 1):
+            step = _step(value / rate, grid, high - low)
         is_near = abs(step) <= grid
         points = [x - 2 * grid, x + 2 * grid] if is_near else [x]
         before = high - low
@@ -268,3 +288,7 @@ def _bracket(term: Term, low: Scalar, high: Scalar, width: Bound) -> tuple[Scala
             guess = low + (high - low) * 7 / 16
         last = abs(guess - x) or last
     return low, high
+
+
+def _step(ball: Any, least: Bound, most: Bound) -> Scalar:
+    return disc_of(ball, least).series.value(0).real if ball.abs() < QQ(most) else most

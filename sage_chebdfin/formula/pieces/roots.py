@@ -49,8 +49,8 @@ def roots_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | None) 
         point.narrow(width / 2)
         if eps and point.high - point.low > eps:
             raise AccuracyError(
-                f"the zero {point.where(variable)} cannot be enclosed that finely: the balls in the "
-                "formula are too wide. Pass exact numbers or narrower balls, or a larger eps"
+                f"the zero {point.where(variable)} cannot be enclosed that finely: the balls in "
+                "the formula are too wide. Pass exact numbers or narrower balls, or a larger eps"
             )
     return [Root(point.low, point.high, order) for point, order in zeros]
 
@@ -69,7 +69,8 @@ def _inside(stretch: Stretch, variable: str, blur: Bound) -> list[tuple[Point, A
         if factor not in stretch.clear
         for point, order in zeros_between(factor, start, end, variable, blur)
     ]
-    found.sort(key=cmp_to_key(lambda a, b: b[0].compare(a[0])))
+    position = cmp_to_key(lambda a, b: Point.compare(b, a))  # type: ignore[arg-type]
+    found.sort(key=lambda pair: position(pair[0]))
     return list(_merged(found, variable))
 
 
@@ -105,7 +106,9 @@ def _tends_to_zero(term: Term, point: Point, sign: int, variable: str) -> bool:
     """Decide from the limit of the term, or from that of its reciprocal."""
     for part in (term, terms.power(term, terms.MINUS_ONE)):
         limit = limit_at(part, point.end(part, sign))
-        if limit is not None and (part is not term or limit.is_zero() or magnitude(as_number(limit)) is not None):
+        if limit is not None and (
+            part is not term or limit.is_zero() or magnitude(as_number(limit)) is not None
+        ):
             return part is term and limit.is_zero()
     raise ProofError(
         f"cannot decide whether {quoted(term)} tends to zero {point.where(variable)}, where it has "
@@ -115,8 +118,8 @@ def _tends_to_zero(term: Term, point: Point, sign: int, variable: str) -> bool:
 
 def _order(stretch: Stretch, sign: int) -> Any:
     """Return the exponent with which the term of a stretch vanishes at one end, or ``None``."""
-    term, limit = stretch.term, inner_points(*stretch[:2])[sign < 0]
+    term, (point, limit) = stretch.term, stretch.side(sign)
     try:
-        return sign_near(term, stretch[sign < 0].end(term, sign), limit)[2] or None
+        return sign_near(term, point.end(term, sign), limit)[2] or None
     except ProofError:
         return None

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 from ...enclosure.enclosure import Enclosure
 from ...errors import AccuracyError, ChebDFinError, InputError, ProofError
-from ...series.balls import from_ball
 from ...series.scalars import ZERO, Bound, Scalar, abs_up, gaussian, log2_up, power_of_two, round_up
 from ...series.segment import Segment
 from ...series.substitution import constant
@@ -26,9 +25,8 @@ from ...terms.printing import quoted
 from ...terms.terms import Term
 from ...terms.values.constants import as_term
 from ..source import ExpressionSource
-from .points import Point, compiled, sign_of
+from .points import Point, compiled, disc_of, sign_of
 from .stretches import Stretch
-from .zeros import inner_points
 
 
 class TooBlurred(ProofError):
@@ -50,7 +48,7 @@ class Side(NamedTuple):
 
 def side_of(stretch: Stretch, sign: int, variable: str, eps: Bound) -> Side:
     """Examine the start (``sign`` 1) or the end (-1) of a stretch, to an accuracy ``eps``."""
-    term, point, limit = stretch.term, stretch[sign < 0], inner_points(*stretch[:2])[sign < 0]
+    term, (point, limit) = stretch.term, stretch.side(sign)
     point.narrow(eps)
     is_regular = point.values(term, analytic=True) is not None
     if not (is_regular or point.is_infinite()):
@@ -111,8 +109,8 @@ def values_in_gap(term: Term, point: Point, eps: Bound) -> Enclosure | None:
         ball = point.values(term, bits)
         if ball is None:
             return previous
-        centre, radius = from_ball(ball)
-        found = Enclosure(constant(centre), radius, ball.imag().is_zero())
+        found = disc_of(ball, eps)
+        radius = found.radius
         if radius <= eps or (previous is not None and 2 * radius > previous.radius):
             break
         more = log2_up(radius / eps) + 8
@@ -124,7 +122,9 @@ def values_in_gap(term: Term, point: Point, eps: Bound) -> Enclosure | None:
 def hull(discs: Iterable[Enclosure]) -> Enclosure:
     """Return a constant enclosure that holds several."""
     found = [(a.series.value(0), a.radius, a.real) for a in discs]
-    ends = [[f(getattr(z, part) for z, _, _ in found) for f in (min, max)] for part in ("real", "imag")]
+    ends = [
+        [f(getattr(z, part) for z, _, _ in found) for f in (min, max)] for part in ("real", "imag")
+    ]
     centre = gaussian(*(sum(pair) / 2 for pair in ends))
     radius = round_up(max(abs_up(z - centre) + r for z, r, _ in found))
     return Enclosure(constant(centre), radius, all(real for _, _, real in found))
@@ -205,7 +205,9 @@ def _continuous_values(term: Term, point: Point) -> Any:
     outer, last = rebuilt(term, [names.get(a, a) for a in term.operands]), term.operands[-1]
     is_root = term.kind == terms.POWER and last.kind == terms.SCALAR and last.value.real > 0
     is_plain = is_kink(term) or (is_root and balls[0].imag().is_zero())
-    function = compiled(outer, balls[0].parent().precision(), tuple(a.value for a in names.values()))
+    function = compiled(
+        outer, balls[0].parent().precision(), tuple(a.value for a in names.values())
+    )
     return function(*balls, analytic=not is_plain)
 
 
@@ -216,9 +218,8 @@ def _limits_agree(own: Term | None, point: Point, sides: list[Side]) -> bool:
     found = [limit_at(side.term, point.end(side.term, side.sign)) for side in sides]
     if own is not None and all(own != side.term for side in sides):
         found.append(_value(own, point))
-    if None in found:
-        return False
-    return all(is_zero(normal(terms.subtract(found[0], other))) for other in found[1:])
+    known = list(filter(None, found))
+    return known == found and all(is_zero(normal(terms.subtract(known[0], c))) for c in known[1:])
 
 
 def _value(term: Term, point: Point) -> Term | None:

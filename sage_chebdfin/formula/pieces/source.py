@@ -11,19 +11,25 @@ from ...enclosure.goal import DEFAULT_ACCURACY
 from ...enclosure.source import Source, derivative_text
 from ...errors import ChebDFinError
 from ...problem.interval import is_real_path, read_segment
-from ...series.balls import from_ball
 from ...series.norms import mean_square_norm
-from ...series.scalars import ONE, ZERO, Bound, abs_down, abs_up, power_of_two
+from ...series.scalars import ONE, ZERO, Bound, abs_down, abs_up, power_of_two, round_down
 from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra.derivatives import nth_derivative
 from ...terms.algebra.rewriting import SAMPLES, at
 from ...terms.algebra.switches import basic, has_switch, is_switch
 from ...terms.terms import Term
-from ...terms.values.constants import Constant, as_term, balls_in, enclose, number_from_state, number_state
+from ...terms.values.constants import (
+    Constant,
+    as_term,
+    balls_in,
+    enclose,
+    number_from_state,
+    number_state,
+)
 from ..source import ExpressionSource
 from .covering import cover_of, single_branch
-from .points import Point, values
+from .points import Point, disc_of, values
 from .roots import roots_of
 from .seams import on_gap
 from .zeros import inner_points
@@ -61,7 +67,9 @@ class PiecewiseFormula(PiecewiseSource):
                 source.analytic_form()
                 return source
         branch = single_branch(self.term, segment, self.variable) if segment.is_real() else None
-        return None if branch is None else ExpressionSource(branch, segment, self.variable, self.order)
+        return (
+            None if branch is None else ExpressionSource(branch, segment, self.variable, self.order)
+        )
 
     def _function(self) -> Term:
         return nth_derivative(basic(self.term), self.order) if self.order else self.term
@@ -77,12 +85,11 @@ class PiecewiseFormula(PiecewiseSource):
         eps = eps or self._default(term, ends)
         cover = cover_of(term, ends, self.variable, eps / max(2 * abs_up(line.half), 1), eager)
 
-        def mapped(*pair: Any) -> list[Any]:
-            return [line.from_unit(2 * s - 1) for s in pair]
+        def point(s: Bound) -> Any:
+            return line.from_unit(2 * s - 1)
 
-        segments = [Segment(*mapped(p.segment.start, p.segment.end)) for p in cover.pieces]
-        pieces = [Piece(segment, p.enclosure) for segment, p in zip(segments, cover.pieces)]
-        return Cover(pieces, [Jump(*mapped(*jump[:2]), jump.values) for jump in cover.jumps])
+        pieces = [Piece(Segment(point(s.start), point(s.end)), a) for s, a, _ in cover.pieces]
+        return Cover(pieces, [Jump(point(a), point(b), disc) for a, b, disc in cover.jumps])
 
     def _moved_ends(self) -> tuple[Any, ...]:
         """Move irrational ends as one polynomial would, where the formula is plainly analytic."""
@@ -132,7 +139,9 @@ class PiecewiseFormula(PiecewiseSource):
 
     def state(self) -> Any:
         """An infinite end is saved as its sign."""
-        ends = tuple((1 if e > 0 else -1) if isinstance(e, float) else number_state(e) for e in self.ends)
+        ends = tuple(
+            (1 if e > 0 else -1) if isinstance(e, float) else number_state(e) for e in self.ends
+        )
         return terms.term_state(self.term), ends, self.variable, self.order
 
     @classmethod
@@ -145,11 +154,17 @@ class PiecewiseFormula(PiecewiseSource):
 def sampled_size(term: Term, ends: tuple[Any, ...]) -> Bound:
     """Return at most the largest modulus of a formula on a real interval, from a few values."""
     first, last = Point.at(ends[0]), Point.at(ends[-1])
-    points = [*map(Segment(*inner_points(first, last)).from_unit, SAMPLES), *SAMPLES, first.high, last.low]
+    points = [
+        *map(Segment(*inner_points(first, last)).from_unit, SAMPLES),
+        *SAMPLES,
+        first.high,
+        last.low,
+    ]
     size = ZERO
     for x in points:
         if not isinstance(x, float) and first.high <= x <= last.low:
             ball = values(term, x, x)
-            if ball is not None and ball.below_abs() > ball.parent().base_ring()(2) ** -_PATIENCE:
-                size = max(size, abs_down(from_ball(ball.below_abs())[0]) / 2)
+            if ball is not None:
+                value = disc_of(ball, power_of_two(-_PATIENCE))
+                size = max(size, round_down(abs_down(value.series.value(0)) - value.radius))
     return size

@@ -14,8 +14,7 @@ from typing import NamedTuple
 from ... import progress
 from ...enclosure.goal import Goal
 from ...errors import InputError, ProofError, SingularityError
-from ...series.balls import from_ball
-from ...series.scalars import ONE, Bound, power_of_two
+from ...series.scalars import ONE, Bound, Scalar, power_of_two
 from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra.holomorphic import singularities
@@ -24,10 +23,9 @@ from ...terms.algebra.switches import BY_SIGN, FLOOR, UNDEFINED, is_switch, open
 from ...terms.germs.ends import settle
 from ...terms.printing import quoted
 from ...terms.terms import Term
-from ...terms.values.constants import as_number, is_real, magnitude
 from ..source import ExpressionSource
 from .marching import most_pieces, too_many
-from .points import Point, sign_of, values, zero_factors
+from .points import Point, disc_of, values, zero_factors
 from .zeros import inner_points, sample, zeros_between
 
 #: How many intervals are tried in ball arithmetic, to see that a part has no singular point.
@@ -48,6 +46,10 @@ class Stretch(NamedTuple):
     term: Term
     clear: frozenset[Term] = frozenset()
     doubtful: frozenset[Term] = frozenset()
+
+    def side(self, sign: int) -> tuple[Point, Scalar]:
+        """Return the start (``sign`` 1) or the end (-1), and a rational well inside from it."""
+        return self.start if sign > 0 else self.end, inner_points(self.start, self.end)[sign < 0]
 
     def require_analytic(self, term: Term) -> None:
         for part in self.doubtful.intersection(term.walk()):
@@ -141,7 +143,10 @@ class _Cutter(NamedTuple):
             return [stretch]
         zeros = zeros_between(factor, start, end, self.variable, self.blur)
         points = [start, *(point for point, _ in zeros), end]
-        return [stretch._replace(start=a, end=b, clear=clear | {factor}) for a, b in zip(points, points[1:])]
+        return [
+            stretch._replace(start=a, end=b, clear=clear | {factor})
+            for a, b in zip(points, points[1:])
+        ]
 
     def _sign(self, guard: Term, stretch: Stretch) -> int:
         """Return the sign of a real term without zeros."""
@@ -178,7 +183,9 @@ class _Cutter(NamedTuple):
                 continue
             # Any level between the bounds will do; one near the middle of the values is quickest.
             shifted = terms.add(guard, terms.scalar(ONE / 1024))
-            level = int(from_ball(sample(shifted, *part[:2], self.variable)[1].real())[0] // 1)
+            level = int(
+                disc_of(sample(shifted, *part[:2], self.variable)[1], ONE).series.value(0).real // 1
+            )
             level = level if low is None else max(level, low + 1)
             level = level if high is None else min(level, high - 1)
             gap = terms.add(guard, terms.scalar(-level))
@@ -197,8 +204,8 @@ class _Cutter(NamedTuple):
                     settle(guard, point.end(guard, side), limit, ONE * most_pieces())
                 except SingularityError:
                     raise ProofError(
-                        f"the formula may jump infinitely often {point.where(self.variable)}, where "
-                        f"{quoted(guard)} is not bounded. Choose an interval without that point"
+                        f"the formula may jump infinitely often {point.where(self.variable)}: "
+                        f"{quoted(guard)} is not bounded there. Choose a shorter interval"
                     ) from None
         known = [ball for ball in balls if ball is not None]
         if any((a - b).abs() > most_pieces() for a in known for b in known):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...enclosure.ballseries import upper_bound
+from ... import limits
 from ...enclosure.values.isolation import Zero, isolated_zeros
 from ...errors import ProofError
 from ...series.scalars import Bound, Scalar, log2_up, power_of_two
@@ -16,7 +16,7 @@ from ...terms.algebra.rewriting import SAMPLES, divides, formula, fraction_of, i
 from ...terms.germs.ends import sign_near
 from ...terms.printing import quoted
 from ...terms.terms import Term
-from ...terms.values.constants import Constant, as_number, as_term, is_real, magnitude
+from ...terms.values.constants import Constant, as_number, as_term, is_real, log2_above, magnitude
 from ..source import ExpressionSource
 from .cells import enclosure_on
 from .marching import march
@@ -143,15 +143,18 @@ def _zeros_on(
     if found is not None:
         return found
     middle = values(factor, (a + b) / 2, (a + b) / 2, 256)
-    size = max((upper_bound(ball) for ball in (*ends, middle) if ball is not None), default=0)
+    sizes = [log2_above(ball.above_abs()) or 0 for ball in (*ends, middle) if sign_of(ball)]
+    if not sizes or abs(max(sizes)) > limits.current().precision // 64:
+        return None
     source = ExpressionSource(factor, Segment(a, b), variable)
-    first = enclosure_on(source, size * power_of_two(-64)) if size else None
+    first = enclosure_on(source, power_of_two(max(sizes) - 64))
     return None if first is None else isolated_zeros(source, first, blur)
 
 
 def _by_balls(factor: Term, a: Scalar, b: Scalar) -> list[Zero] | None:
     """Bisect until each part has no zero, or a real term is monotonic on it, if that is quick."""
-    slope, found, pending = derivative(factor), [], [(a, b)]
+    found: list[Zero] = []
+    slope, pending = derivative(factor), [(a, b)]
     for _ in range(_BALLS):
         if not pending:
             return found

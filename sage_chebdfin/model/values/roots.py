@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from gmpy2 import mpq
@@ -64,14 +65,17 @@ def roots(claim: Claim, proof: bool) -> list[Any]:
         )
     if proof and (doubtful := [place for place in places if not place.proved]):
         raise ProofError(_undecided(doubtful, claim))
+    is_exact = not claim.upper or any(start == end for start, end, _ in places)
+    return root_balls(places, max(claim.bits, EXACT_PRECISION * is_exact))
+
+
+def root_balls(places: Sequence[Any], bits: int) -> list[Any]:
+    """Return disjoint balls for intervals, of a precision that resolves each and every gap."""
     ends = [x for place in places for x in place[:2]]
-    # The precision resolves the narrowest ball and the narrowest gap.
-    reach = max(abs(x) for x in (*ends, *claim.breaks) if not is_infinite(x)) or ONE
+    reach = max(map(abs, ends), default=ONE) or ONE
     finest = min((y - x for x, y in zip(ends, ends[1:]) if x != y), default=reach)
-    precision = max(bits_for(finest / reach) + 24, claim.bits + 24, 53)
-    if not claim.upper or any(start == end for start, end, _ in places):
-        precision = max(precision, EXACT_PRECISION + 24)
-    return [to_real_ball((x + y) / 2, precision, (y - x) / 2) for x, y, _ in places]
+    precision = max(bits_for(finest / reach) + 24, bits + 24 + max(-bits_for(reach), 0), 53)
+    return [to_real_ball((x + y) / 2, precision, (y - x) / 2) for x, y, *_ in places]
 
 
 def _places(claim: Claim) -> list[Place]:

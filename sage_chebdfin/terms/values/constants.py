@@ -141,7 +141,7 @@ def _undefined(term: Term) -> Exception:
     )
 
 
-def _log2_above(bound: Any) -> int | None:
+def log2_above(bound: Any) -> int | None:
     """Return an integer just above ``log2`` of an exact real ball, of any size; ``None`` for 0."""
     if bound.is_zero():
         return None
@@ -149,7 +149,7 @@ def _log2_above(bound: Any) -> int | None:
 
 
 def _log2_radius(ball: Any) -> int | None:
-    return _log2_above((ball.real().rad_as_ball() + ball.imag().rad_as_ball()).above_abs())
+    return log2_above((ball.real().rad_as_ball() + ball.imag().rad_as_ball()).above_abs())
 
 
 def as_term(number: Number) -> Term:
@@ -168,7 +168,7 @@ def as_number(term: Term, typed: str | None = None) -> Number:
         return term.value
     constant = Constant(term, typed)
     ball = constant.ball()
-    size = _log2_above(ball.above_abs()) or 0
+    size = log2_above(ball.above_abs()) or 0
     if size > 0 and not ball.contains_zero():
         terms.check_size(size)
     if ball.is_exact():
@@ -230,7 +230,7 @@ def enclose(number: Number, bits: int) -> tuple[Scalar, Bound]:
     if number.term.has_ball and width is not None:
         # Round finely enough not to widen the user's ball, and no more finely.
         scale = min(bits, -width) + 32
-    terms.check_size(max(scale, 0) + max(_log2_above(ball.above_abs()) or 0, 0))
+    terms.check_size(max(scale, 0) + max(log2_above(ball.above_abs()) or 0, 0))
     real, real_error = _nearest_integer(ball.real() << scale)
     imag, imag_error = _nearest_integer(ball.imag() << scale)
     unit = power_of_two(-scale)
@@ -260,7 +260,7 @@ def magnitude(number: Number) -> int | None:
         size = abs_up(number)
         return size.numerator.bit_length() - size.denominator.bit_length() if size else None
     ball = number._sharp_ball()
-    return None if ball.contains_zero() else _log2_above(ball.above_abs())
+    return None if ball.contains_zero() else log2_above(ball.above_abs())
 
 
 def balls_in(number: Number) -> list[str]:
