@@ -269,12 +269,14 @@ class Model(Operand):
         """
         Return sorted, disjoint real balls that together hold every zero on a real interval.
 
-        Each ball is proved to hold at least one zero. A place where that cannot be decided, such
-        as a double zero or a zero at an end, is an error; with ``proof=False``, its enclosure is
+        A model that knows its formula or equation raises its accuracy where it must, and proves
+        zeros at an end and multiple zeros as :func:`~sage_chebdfin.enclose_roots` does. Otherwise
+        each ball is proved to hold at least one zero, by a change of sign. A place that cannot be
+        decided is an error; with ``proof=False``, the bound alone is used, and such a place is
         returned too. An exact model has one ball for each distinct zero, wherever it is.
 
-        Points inside :meth:`jumps` are left out: a change of sign there is no zero. With
-        ``proof=False``, a jump is listed if its values may include zero.
+        A change of sign across one of the :meth:`jumps` is no zero. With ``proof=False``, a jump
+        is listed if its values may include zero.
 
         EXAMPLES::
 
@@ -282,6 +284,8 @@ class Model(Operand):
             sage: cosine = approximate([1, 0, 1], [1, 0], interval=(0, 5), eps=1e-12)
             sage: cosine.roots()
             [[1.57079632679... +/- ...], [4.71238898038... +/- ...]]
+            sage: approximate(1 + cos(x), interval=(0, 5), eps=1e-12).roots()
+            [[3.14159265358979... +/- ...]]
             sage: (cosine + 1).roots()
             Traceback (most recent call last):
             ...

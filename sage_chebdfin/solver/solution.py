@@ -21,7 +21,9 @@ from ..series.chebyshev import Series
 from ..series.norms import sup_norm
 from ..series.scalars import ONE, Bound, abs_down, log2_down, round_up
 from ..series.segment import Segment
+from ..terms.terms import Term
 from .exact import PolynomialSolution, polynomial_solution
+from .known import known_zeros
 from .reduction import reduce, singular_start
 from .refiner import Refiner
 from .setting import Setting
@@ -145,6 +147,9 @@ class Solution(Source):
 
     def balls(self) -> list[str]:
         return self.solver.setting.balls
+
+    def vanishing_order(self, point: Term) -> int:
+        return known_zeros(self.stated or self.problem, point, self.order)
 
     def derivative(self) -> Solution:
         return replace(self, order=self.order + 1)

@@ -30,7 +30,7 @@ def sum_text(parts: list[str]) -> str:
     return parts[0] + "".join(signed)
 
 
-def place_text(x: Scalar) -> str:
+def number_text(x: Scalar) -> str:
     """Return a real scalar to a few digits, to say where something happens."""
     mantissa, mark, exponent = RealField(64)(QQ(x)).str(digits=9).partition("e")
     return str(mantissa.rstrip("0").rstrip(".") + mark + exponent)

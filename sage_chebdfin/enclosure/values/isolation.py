@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 from ... import progress
 from ...errors import ProofError
@@ -20,6 +20,7 @@ from ...series.segment import Segment
 from ...terms import terms
 from ...terms.terms import Term
 from ...terms.values.constants import as_number, enclose, simple_numbers
+from ..arithmetic import scaled
 from ..enclosure import Enclosure
 from ..goal import Goal
 from ..source import Source
@@ -43,34 +44,53 @@ class Zero(NamedTuple):
     point: Term | None = None
 
 
-def isolated_zeros(source: Source, a: Enclosure, width: Bound, bits: int = 64) -> list[Zero]:
+def isolated_zeros(
+    source: Source, a: Enclosure, blur: Bound, width: Bound | None = None, bits: int = 64
+) -> list[Zero]:
     """
     Return sorted disjoint intervals that hold every zero of a source on its real segment.
 
     ``a`` is a first enclosure of it. A doubtful place is enclosed anew, more finely, until it is
-    decided, or at most ``width`` wide, or has stopped shrinking.
+    decided, or at most ``blur`` wide, or has stopped shrinking. So is a simple zero while it is
+    wider than ``width``.
     """
     segment, found = source.segment, []
-    slope = cache(lambda: source.derivative().enclose(Goal(lenient=True)))
+    is_monotonic = cache(lambda: _monotonicity(source, a))
     is_lost = a.series.sum_norm() <= 16 * a.radius
     for place in [Place(-ONE, ONE, False)] if is_lost else places(a):
         progress.report("isolating zeros", float(place.start + 1) / 2)
         start, end = map(segment.from_unit, place[:2])
-        if place.proved and _keeps_clear(slope(), place.start, place.end):
-            found.append(Zero(start, end, 1))
-            continue
-        part = source.on(Segment(start, end))
+        is_simple = place.proved and is_monotonic()(place)
         is_stuck = bits >= _PATIENCE and 64 * (end - start) > 63 * 2 * segment.half
-        if (zero := _exact_zero(part)) is not None:
+        part = source.on(Segment(start, end))
+        if not is_simple and (zero := _exact_zero(part)) is not None:
             found.append(zero)
-        elif end - start <= width or is_stuck:
-            found.append(Zero(start, end))
+        elif is_stuck or end - start <= ((width or end - start) if is_simple else blur):
+            found.append(Zero(start, end, int(is_simple)))
         else:
             radius = (a.radius or a.series.sum_norm() or ONE) * power_of_two(-bits)
             finer = part.enclose(Goal.within(radius))
             more = min(2 * bits, _PATIENCE) if finer.radius <= radius else _PATIENCE
-            found += isolated_zeros(part, finer, width, more)
+            found += isolated_zeros(part, finer, blur, width, more)
     return found
+
+
+def _monotonicity(source: Source, a: Enclosure) -> Callable[[Place], bool]:
+    """
+    Return a test that the derivative has no zero on a place where ``a`` proves a change of sign.
+
+    Over such a place, of width ``w``, the centre ``p`` changes by at least twice the radius ``r``.
+    So ``|p'| >= 2 r / w - w sup |p''|`` on it, which settles most without any evaluation.
+    """
+    slope = scaled(source.derivative().enclose(Goal(lenient=True)), source.segment.half)
+    own = a.series.derivative()
+    gap, bend = (slope.series - own).sum_norm() + slope.radius, own.derivative().sum_norm()
+
+    def test(place: Place) -> bool:
+        w = place.end - place.start
+        return bool(2 * a.radius > w * (gap + w * bend)) or _keeps_clear(slope, *place[:2])
+
+    return test
 
 
 def _keeps_clear(a: Enclosure, start: Bound, end: Bound) -> bool:

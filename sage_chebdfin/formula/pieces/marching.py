@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from ... import limits, progress
 from ...errors import LimitError
 from ...series.scalars import Scalar, log2_down, power_of_two
-from ...terms.printing import place_text
+from ...terms.printing import number_text
 
 T = TypeVar("T")
 
@@ -62,14 +62,14 @@ def march(
             shrink = min(2 * shrink, 16)
             step = (y - x) / shrink
             if log2_down((last or end - start) / step) > _DEEPEST:
-                raise too_many(f"near {variable} = {place_text(x)}", "cannot be resolved")
+                raise too_many(f"near {variable} = {number_text(x)}", "cannot be resolved")
             continue
         yield found
         trend = (y - x) / (last or y - x) * (2 if shrink == 1 else 1)
         x, last, shrink, count = y, y - x, 1, count + 1
         step = last * min(max(trend, 1), 4 * _GRADING)
         if count > most_pieces():
-            raise too_many(f"up to {variable} = {place_text(x)}", "varies too much")
+            raise too_many(f"up to {variable} = {number_text(x)}", "varies too much")
         if count >= 32 and count & (count - 1) == 0:
             _look_ahead(attempt, x, last, end, variable)
 
@@ -89,4 +89,4 @@ def _look_ahead(
         length = distance / (2 * most)
         starts = (_short(x + distance * mpq(k, 101), length) for k in (53, 71, 97))
         if all(attempt(y, _short(y + length, length)) is None for y in starts):
-            raise too_many(f"near {variable} = {place_text(x + distance / 2)}", "varies too fast")
+            raise too_many(f"near {variable} = {number_text(x + distance / 2)}", "varies too fast")

@@ -30,7 +30,7 @@ from ...terms.algebra.rewriting import (
     value_at,
 )
 from ...terms.germs.ends import End
-from ...terms.printing import place_text, quoted
+from ...terms.printing import number_text, quoted
 from ...terms.terms import Term
 from ...terms.values.constants import as_number, as_term, enclose, log2_above, simple_numbers
 
@@ -161,7 +161,7 @@ class Point:
             return f"as {variable} tends to {'+' if self.low > 0 else '-'}oo"
         if self.exact is not None:
             return f"at {variable} = {quoted(self.exact)}"
-        return f"near {variable} = {place_text((self.low + self.high) / 2)}"
+        return f"near {variable} = {number_text((self.low + self.high) / 2)}"
 
     def narrow(self, width: Bound) -> None:
         """Make the gap at most ``width`` wide, as far as that can be done."""
@@ -217,7 +217,7 @@ class Point:
         if self.exact is not None:
             return End(self.exact, side)
         middle = (self.low + self.high) / 2
-        ball = Term(terms.BALL, (place_text(middle), middle, self.high - middle))
+        ball = Term(terms.BALL, (number_text(middle), middle, self.high - middle))
         parts = (part for part in dict.fromkeys(term.walk()) if part.variables)
         return End(ball, side, tuple(filter(self._is_simple_zero, parts)))
 

@@ -1,4 +1,4 @@
-"""The zeros of a model, from its enclosures alone."""
+"""The zeros of a model: from its source if it has one, and otherwise from its enclosures alone."""
 
 from __future__ import annotations
 
@@ -8,13 +8,18 @@ from typing import Any
 from gmpy2 import mpq
 
 from ... import progress
+from ...enclosure.cover import PiecewiseSource
+from ...enclosure.goal import DEFAULT_ACCURACY, Goal
+from ...enclosure.source import Source
 from ...enclosure.values.bisection import as_real
+from ...enclosure.values.isolation import Zero, isolated_zeros, undecided
 from ...enclosure.values.zeros import Place, exact_zeros, to_monomials, zero_places
-from ...errors import InputError, ProofError
+from ...errors import ChebDFinError, InputError, ProofError
 from ...series.balls import to_real_ball
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, ZERO, Bound, bits_for
-from ...terms.values.constants import simplest_within
+from ...series.scalars import ONE, ZERO, Bound, bits_for, power_of_two
+from ...terms.printing import number_text
+from ...terms.values.constants import as_number, enclose, simplest_within
 from ..claim import Claim, Ray, is_infinite
 from ..text import place_text, segment_text
 from .balls import check_real
@@ -53,7 +58,16 @@ def roots(claim: Claim, proof: bool) -> list[Any]:
             f"roots() needs a real interval, not the complex segment {segment_text(claim.segment)}"
         )
     check_real(claim, "roots")
+    failure = None
+    if proof and (claim.upper or not claim.is_polynomial()):
+        try:
+            if (found := _from_source(claim)) is not None:
+                return root_balls(found, claim.bits)
+        except ChebDFinError as error:
+            failure = error
     places = _places(claim)
+    if failure is not None and not all(place.proved for place in places):
+        raise failure
     if not proof:
         boxes = ((jump, enclosure_box(jump.values)) for jump in claim.jumps)
         places += [Place(j.start, j.end, False) for j, box in boxes if abs(box.centre) <= box.sides]
@@ -67,6 +81,42 @@ def roots(claim: Claim, proof: bool) -> list[Any]:
         raise ProofError(_undecided(doubtful, claim))
     is_exact = not claim.upper or any(start == end for start, end, _ in places)
     return root_balls(places, max(claim.bits, EXACT_PRECISION * is_exact))
+
+
+def _from_source(claim: Claim) -> Sequence[Any] | None:
+    """Return intervals with one zero each, from the formula or the equation, if there is one."""
+    source, eps = claim.source, claim.upper or claim.eps
+    if source is None:
+        return None
+    if isinstance(source, PiecewiseSource):
+        found = source.roots(None if source.balls() or not eps else min(eps, DEFAULT_ACCURACY))
+        if found is not None:
+            return found
+    if isinstance(claim.segment, Ray) or claim.jumps or claim.broken:
+        return None
+    accuracy = max(power_of_two(-claim.bits), min(eps, DEFAULT_ACCURACY))
+    width = 1024 * accuracy * claim.segment.half
+    blur = min(width, ONE) * power_of_two(-256)
+    if isinstance(source, Source) and claim.is_polynomial():
+        zeros = isolated_zeros(source.on(claim.segment), claim.parts[0].enclosure(), blur, width)
+    else:
+        zeros = []
+        for start, end, _ in _places(claim):
+            part = source.between(start, end).whole(True) if start < end else None
+            if part is None:
+                return None
+            zeros += isolated_zeros(part, part.enclose(Goal(lenient=True)), blur, width)
+    for zero in zeros:
+        if not zero.order:
+            raise undecided(f"near {claim.variable} = {number_text((zero.start + zero.end) / 2)}")
+    return [_narrowed(zero, width) for zero in zeros]
+
+
+def _narrowed(zero: Zero, width: Bound) -> tuple[Bound, Bound]:
+    if zero.point is None:
+        return zero.start, zero.end
+    centre, radius = enclose(as_number(zero.point), bits_for(width) + 12)
+    return max(centre - radius, zero.start), min(centre + radius, zero.end)
 
 
 def root_balls(places: Sequence[Any], bits: int) -> list[Any]:

@@ -15,7 +15,7 @@ from ...errors import InputError, LimitError
 from ...series.norms import mean_square_norm
 from ...series.scalars import ONE, Bound, Scalar, log2_down, log2_up
 from ...series.segment import Segment, segment_from_state, segment_state
-from ...terms.terms import scalar_from_state, scalar_state
+from ...terms.terms import Term, scalar_from_state, scalar_state
 from ..solution import Solution
 from .chain import Chain
 
@@ -126,6 +126,9 @@ class SolutionPiece(Source):
 
     def balls(self) -> list[str]:
         return self.solution.balls()
+
+    def vanishing_order(self, point: Term) -> int:
+        return self.solution.vanishing_order(point)
 
     def derivative(self) -> SolutionPiece:
         return SolutionPiece(self.solution.derivative(), self.segment, self._home)
