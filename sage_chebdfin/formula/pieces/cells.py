@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from sage.all import QQ
@@ -15,7 +16,9 @@ from ...enclosure.goal import Goal
 from ...errors import LimitError
 from ...series.scalars import Bound, Scalar, log2_up
 from ...series.segment import Segment
-from ...terms.algebra.rewriting import divides, is_rational
+from ...terms import terms
+from ...terms.algebra.rewriting import divides, integer_power, is_bracket, is_rational
+from ...terms.algebra.table import function_of
 from ...terms.terms import Term
 from ..analytic.ellipse import enclosed
 from ..source import ExpressionSource
@@ -42,8 +45,26 @@ def enclosure_on(source: ExpressionSource, accuracy: Bound) -> Enclosure | None:
     ball = values(term, start, end, 64 + bits, analytic=True)
     if ball is not None and (ball - ball).above_abs() < QQ(accuracy * 256):
         return disc_of(ball, accuracy)
+    is_modest = end - start <= 256 * max(1, start, -end)
+    if is_modest and ball is not None and has_small_equations(term):
+        return _within(source, accuracy, 4 * degree)
     found = enclosed(term, source.segment, accuracy, degree)
-    return _within(source, accuracy, 8 * degree) if found is None and ball is None else found
+    if found is None and ball is None and is_modest:
+        return _within(source, accuracy, 8 * degree)
+    return found
+
+
+@lru_cache(maxsize=256)
+def has_small_equations(term: Term) -> bool:
+    """Guess whether a term is a polynomial in parts that the recurrence solves quickly."""
+    if is_rational(term, 4):
+        return True
+    if term.kind in (terms.SUM, terms.PRODUCT) or 1 < integer_power(term)[1] < 4:
+        return all(map(has_small_equations, term.operands))
+    if term.kind == terms.POWER:
+        return is_rational(term.operands[0], 4) and not term.operands[1].variables
+    is_call = term.kind == terms.CALL and not is_bracket(term)
+    return is_call and function_of(term) is not None and is_rational(term.operands[-1], 2)
 
 
 def _within(source: ExpressionSource, accuracy: Bound, degree: int) -> Enclosure | None:

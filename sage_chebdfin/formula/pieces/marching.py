@@ -18,7 +18,7 @@ T = TypeVar("T")
 _TERMS = 200
 
 #: Beside a singular point, the ratio of the distances to it from the two ends of a step.
-_GRADING = 8
+_GRADING = 32
 
 #: A step that must be this many bits shorter than the last is taken to face a singular point.
 _DEEPEST = 1 << 14
@@ -54,20 +54,23 @@ def march(
     last, shrink, count = None, 1, 0
     while x < end:
         progress.report("stepping through the pieces", float((x - start) / (end - start)))
-        room = step if ahead is None else (ahead - x) / _GRADING
-        step = step if ahead is None else min(step, ahead - x - room)
-        y = end if x + step * 17 / 16 >= end else _short(x + step, min(step, room))
+        if ahead is not None:
+            step = min(step, (ahead - x) * (1 - mpq(1, _GRADING)))
+        y = x + step
+        room = min([step, *(abs(z - y) or step for z in (ahead, 0) if z is not None)])
+        y = end if y + room / 16 >= end else _short(y, max(room, step / 64))
         found = attempt(x, y)
         if found is None:
             shrink = min(2 * shrink, 16)
-            step = (y - x) / shrink
+            # Where the scale changes, it is most often about the origin.
+            step = -x * 15 / 16 if x < 0 and y > x / 32 and shrink == 2 else (y - x) / shrink
             if log2_down((last or end - start) / step) > _DEEPEST:
                 raise too_many(f"near {variable} = {number_text(x)}", "cannot be resolved")
             continue
         yield found
         trend = (y - x) / (last or y - x) * (2 if shrink == 1 else 1)
         x, last, shrink, count = y, y - x, 1, count + 1
-        step = last * min(max(trend, 1), 4 * _GRADING)
+        step = last * min(max(trend, 1), 2 * _GRADING)
         if count > most_pieces():
             raise too_many(f"up to {variable} = {number_text(x)}", "varies too much")
         if count >= 32 and count & (count - 1) == 0:
@@ -75,8 +78,9 @@ def march(
 
 
 def _short(x: Scalar, scale: Scalar) -> Scalar:
-    grid = power_of_two(log2_down(scale) - 4)
-    return x // grid * grid
+    """Round to a short number, but not to one so simple that something may happen there."""
+    grid = power_of_two(log2_down(scale) - 5)
+    return (x // grid | 1) * grid
 
 
 def _look_ahead(

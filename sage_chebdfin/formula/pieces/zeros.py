@@ -4,15 +4,24 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage.all import QQ
+
 from ... import limits
 from ...enclosure.values.isolation import Zero, isolated_zeros
 from ...errors import ProofError
-from ...series.scalars import Bound, Scalar, log2_up, power_of_two
+from ...series.scalars import ONE, Bound, Scalar, log2_up, power_of_two
 from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra.derivatives import derivative
 from ...terms.algebra.identities import normal
-from ...terms.algebra.rewriting import SAMPLES, divides, formula, fraction_of, is_rational
+from ...terms.algebra.rewriting import (
+    REDUCIBLE_DEGREE,
+    SAMPLES,
+    divides,
+    formula,
+    fraction_of,
+    is_rational,
+)
 from ...terms.germs.ends import sign_near
 from ...terms.printing import quoted
 from ...terms.terms import Term
@@ -73,7 +82,7 @@ def zeros_between(
     A place that cannot be decided comes as a point of multiplicity 0, blurred over about ``blur``.
     One of the two points may become blurred too. The term has no other zero outside their gaps.
     """
-    found = _solved(factor)
+    found = [] if _has_no_root(factor, start, end) else _solved(factor)
     if found is None:
         sample(factor, start, end, variable)
         first, last = inner_points(start, end)
@@ -87,6 +96,17 @@ def zeros_between(
         zeros = (z for step in march(attempt, low, high, variable, behind, ahead) for z in step)
         found = [(_point(factor, zero), zero.order) for zero in zeros]
     return [(p, order) for p, order in found if start.compare(p) > 0 and end.compare(p) < 0]
+
+
+def _has_no_root(factor: Term, start: Point, end: Point) -> bool:
+    """Return whether Sturm's theorem shows that a rational polynomial has no zero there."""
+    if divides(factor) or is_rational(factor, 2) or not is_rational(factor, REDUCIBLE_DEGREE):
+        return False
+    numbers = fraction_of(factor).numerator
+    if not all(type(a) is type(ONE) for a in numbers) or len(numbers) < 2:
+        return False
+    ends = (None if isinstance(x, float) else QQ(x) for x in (start.low, end.high))
+    return not QQ["x"](list(map(QQ, numbers))).radical().number_of_roots_in_interval(*ends)
 
 
 def _solved(factor: Term) -> list[tuple[Point, int]] | None:
