@@ -26,7 +26,8 @@ from ..terms.values.functions import FUNCTIONS, checked_call, is_function
 from . import functions, operations, values
 
 #: As with Sage's balls, a model is the last argument of its methods, except of these.
-_MODEL_FIRST = ("log", "gamma", "beta", "arctan2", "hurwitz_zeta", "elliptic_e", "elliptic_f")
+_MODEL_FIRST = {"log", "gamma", "beta", "binomial", "arctan2"}
+_MODEL_FIRST |= {"hurwitz_zeta", "elliptic_e", "elliptic_f"}
 
 
 class Operand(Element):

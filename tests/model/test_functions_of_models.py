@@ -26,6 +26,8 @@ CASES = {
     "incomplete gamma": (lambda f: sage.gamma(THIRD, f), lambda z: C(THIRD).gamma(z)),
     "polylog": (lambda f: sage.polylog(2, f), lambda z: z.polylog(2)),
     "1F1": (lambda f: sage.hypergeometric([1], [3], f), lambda z: z.hypergeometric([1], [3])),
+    "gamma": (sage.gamma, lambda z: z.gamma()),
+    "binomial": (lambda f: sage.binomial(f + 4, 2), lambda z: (z + 4) * (z + 3) / 2),
     "Python base": (lambda f: 2**f, lambda z: 2**z),
     "Sage base": (lambda f: sage.ZZ(2) ** f, lambda z: 2**z),
     "rational base": (lambda f: THIRD**f, lambda z: C(THIRD) ** z),
