@@ -57,6 +57,7 @@ class Strategy:
         sizes += [0] if self.setting.forcing else []
         faintest = self.setting.faintest
         for bits in (32, faintest + 32, faintest + 128, faintest + 512, faintest + 2048):
+            limits.check("precision", bits - 2048, ADVICE)
             discs = self.sides.values(bits - max(sizes, default=0))
             sizes += [log2_up(abs_up(z)) for z, radius in discs if abs_up(z) > 4 * radius]
             if sizes or not any(radius for _, radius in discs):

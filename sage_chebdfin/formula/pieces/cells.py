@@ -46,9 +46,10 @@ def enclosure_on(source: ExpressionSource, accuracy: Bound) -> Enclosure | None:
     if ball is not None and (ball - ball).above_abs() < QQ(accuracy * 256):
         return disc_of(ball, accuracy)
     is_modest = end - start <= 256 * max(1, start, -end)
+    found = None
     if is_modest and ball is not None and has_small_equations(term):
-        return _within(source, accuracy, 4 * degree)
-    found = enclosed(term, source.segment, accuracy, degree)
+        found = _within(source, accuracy, 4 * degree)
+    found = found or enclosed(term, source.segment, accuracy, degree)
     if found is None and ball is None and is_modest:
         return _within(source, accuracy, 8 * degree)
     return found
@@ -68,7 +69,10 @@ def has_small_equations(term: Term) -> bool:
 
 
 def _within(source: ExpressionSource, accuracy: Bound, degree: int) -> Enclosure | None:
-    with suppress(LimitError), limits.applied({"degree": min(degree, limits.current().degree)}):
+    """Ask the source, unless that takes a higher degree, or far more bits than the accuracy has."""
+    given, bits = limits.current(), 4 * max(log2_up(1 / accuracy), 0) + 4096
+    tighter = {"degree": min(degree, given.degree), "precision": min(bits, given.precision)}
+    with suppress(LimitError), limits.applied(tighter):
         return source.enclose(Goal.within(accuracy))
     return None
 
