@@ -15,6 +15,7 @@ from .formula.pieces.roots import roots_of
 from .formula.rational import read_rational
 from .formula.reading import read_formula, read_function
 from .limits import applied
+from .model.interface import Model
 from .model.making import error_of, model_of, model_of_source
 from .model.values.roots import root_balls
 from .problem.interval import is_real_path, read_interval, read_path, read_segment
@@ -198,7 +199,7 @@ def enclose_integral(expression: Any, interval: Any, *, eps: Any = None, limits:
     """
     with applied(limits), progress.reporting():
         eps = _read_eps(eps)
-        term, variable = read_formula(expression)
+        term, variable = _read_formula(expression, "integral(a, b)")
         total = integral_of(term, read_path(interval), variable, eps)
         size, radius = abs_up(total.centre), total.radius or eps
         precision = max(log2_up(size / radius + 1) + 16, 53) if radius else 256
@@ -242,12 +243,12 @@ def enclose_roots(
     """
     with applied(limits), progress.reporting():
         eps = _read_eps(eps)
-        (term, variable), ends = read_formula(expression), read_interval(interval)
+        (term, variable), ends = _read_formula(expression, "roots()"), read_interval(interval)
         if not is_real_path(ends):
             raise InputError("enclose_roots needs a real interval, not a complex segment")
         found = roots_of(term, ends, variable, eps)
         balls = root_balls(found, 53 if eps is None else log2_up(1 / eps))
-        orders = (None if k is None else QQ(k) if k % 1 else ZZ(k) for _, _, k in found)
+        orders = (None if k is None else QQ(k) if k % 1 else ZZ(int(k)) for _, _, k in found)
         return list(zip(balls, orders)) if multiplicities else balls
 
 
@@ -307,6 +308,12 @@ def rational_expansion(
         goal = Goal(eps=read_eps(eps))
         source = read_rational(y, f, read_segment(interval))
         return model_of_source(source, goal)
+
+
+def _read_formula(expression: Any, method: str) -> tuple[Any, str]:
+    if isinstance(expression, Model):
+        raise InputTypeError(f"a formula is needed, not a model. Call the model's own {method}")
+    return read_formula(expression)
 
 
 def _read_eps(eps: Any) -> Any:

@@ -85,7 +85,11 @@ def _either(
             raise first from None
         if not isinstance(first, SingularityError) or isinstance(error, LimitError):
             raise error from None
-        raise SingularityError(f"{first}. Pieces do not help: {error}") from None
+        cause, _, advice = str(first).rpartition(". ")
+        further = str(error).partition(". ")[0]
+        raise SingularityError(
+            f"{cause or advice}. Pieces do not help: {further}" + f". {advice}" * bool(cause)
+        ) from None
 
 
 def _truncated_pieces(source: PiecewiseSource, degree: int) -> Any:

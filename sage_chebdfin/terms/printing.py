@@ -75,10 +75,19 @@ def _printed(term: Term) -> tuple[str, int]:
         return _power(operands[0], _printed(operands[1]))
     if kind == kinds.GROUP:
         return f"[{', '.join(map(text, operands))}]", _ATOM
+    if kind == kinds.CALL and value == "by_sign":
+        return _choice(*map(text, operands)), _ATOM
     if kind == kinds.CALL:
         call = f"{value}({', '.join(map(text, operands))})"
         return "e" if call == "exp(1)" else call, _ATOM
     return value, _ATOM
+
+
+def _choice(guard: str, below: str, at: str, above: str) -> str:
+    """Return a switch as Python's conditional expression."""
+    if at in (below, above):
+        return f"({below} if {guard} {'<=' if at == below else '<'} 0 else {above})"
+    return f"({below} if {guard} < 0 else {at} if {guard} == 0 else {above})"
 
 
 def _scalar(z: Scalar) -> tuple[str, int]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Callable
 
+from ... import limits
 from ...enclosure.arithmetic import exact
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.functions.poles import zero_on_segment
@@ -13,12 +14,14 @@ from ...enclosure.values.domains import DomainError, distance_from_cut, least_mo
 from ...enclosure.values.zeros import Place, places
 from ...errors import InputError, SingularityError
 from ...problem.position import is_on_line, parameter_range
+from ...series.balls import to_complex_ball
 from ...series.chebyshev import Series
 from ...series.division import divide
 from ...series.scalars import Bound, abs_up
 from ...series.segment import Segment
 from ...series.substitution import height, line
 from ...terms import terms
+from ...terms.algebra.holomorphic import evaluator
 from ...terms.algebra.identities import normal
 from ...terms.algebra.rewriting import SAMPLES, divides, fraction_of, is_rational, value_at
 from ...terms.algebra.taylor import vanishing_order
@@ -27,11 +30,12 @@ from ...terms.terms import Term
 from ...terms.values.constants import (
     as_number,
     as_term,
+    log2_above,
     magnitude,
     simple_numbers,
     simplest_within,
 )
-from .nodes import Node, size
+from .nodes import ADVICE, Node, size
 
 POLE, BRANCH_POINT = "a pole", "a branch point"
 
@@ -107,9 +111,21 @@ class Domain:
 
         return (node or self.node(term)).attempts(patience)
 
+    def _check_range(self, term: Term) -> None:
+        """Refuse a term whose least values are out of sight of its greatest, within the limits."""
+        function = evaluator(term, 64)
+        balls = (function(to_complex_ball(self.segment.from_unit(t), 64)) for t in SAMPLES[1:4])
+        sizes = [
+            log2_above(z.above_abs()) or 0 for z in balls if z is not None and not z.contains_zero()
+        ]
+        bits = max(sizes, default=0) - min(sizes, default=0)
+        limits.check_series(bits // 64, bits, ADVICE)
+
     def _witnesses(self, term: Term) -> Iterator[Enclosure]:
         """Yield enclosures of a positive multiple of the term."""
         direction = self.node(term).direction
+        if direction is None:
+            self._check_range(term)
         return self.attempts(term) if direction is None else iter([exact(direction)])
 
     def sign(self, term: Term, owner: Term, event: str) -> int:

@@ -207,7 +207,9 @@ class _Composite:
             value = self._value(j, degree, precision, lambda value: half_side(value) < tolerance)
             if value is None:
                 return None
-            values.append(value)
+            # A value may be too small to be written as a fraction.
+            is_faint = value.above_abs() < tolerance
+            values.append(value.parent().zero().add_error(tolerance) if is_faint else value)
         series, error = _interpolant(values, accuracy / 8, real)
         noise = lebesgue * 2 * upper_bound(_REALS(0).max(*map(half_side, values)))
         found = trimmed(Enclosure(series, round_up(error + noise + ellipse.error()), real))

@@ -20,10 +20,11 @@ from ...terms import terms
 from ...terms.algebra.rewriting import divides, integer_power, is_bracket, is_rational
 from ...terms.algebra.table import function_of
 from ...terms.terms import Term
+from ...terms.values.constants import log2_above
 from ..analytic.ellipse import enclosed
 from ..source import ExpressionSource
 from .marching import march
-from .points import disc_of, values
+from .points import balanced_on, disc_of, sign_of, values
 
 #: A stretch is one piece if the longest series that this takes has at most this degree.
 _LONGEST = 20_000
@@ -38,16 +39,17 @@ def enclosure_on(source: ExpressionSource, accuracy: Bound) -> Enclosure | None:
     itself does not, and is asked where they fail on the cell itself.
     """
     term, (start, end) = source.term, (source.segment.start, source.segment.end)
-    bits = max(log2_up(1 / accuracy), 0)
+    bits = _bits(source, accuracy)
     degree = 128 + 2 * bits
     if is_rational(term, degree) and not divides(term):
         return source.enclose(Goal.within(accuracy))
+    term = balanced_on(term, start, end)
     ball = values(term, start, end, 64 + bits, analytic=True)
     if ball is not None and (ball - ball).above_abs() < QQ(accuracy * 256):
         return disc_of(ball, accuracy)
     is_modest = end - start <= 256 * max(1, start, -end)
     found = None
-    if is_modest and ball is not None and has_small_equations(term):
+    if is_modest and ball is not None and has_small_equations(source.term):
         found = _within(source, accuracy, 4 * degree)
     found = found or enclosed(term, source.segment, accuracy, degree)
     if found is None and ball is None and is_modest:
@@ -68,9 +70,17 @@ def has_small_equations(term: Term) -> bool:
     return is_call and function_of(term) is not None and is_rational(term.operands[-1], 2)
 
 
+def _bits(source: ExpressionSource, accuracy: Bound) -> int:
+    """Guess the bits of an accuracy, beside the size of a formula or beside 1."""
+    ends = (values(source.term, x, x) for x in (source.segment.start, source.segment.end))
+    size = max([0, *(log2_above(ball.above_abs()) or 0 for ball in ends if sign_of(ball))])
+    limits.check("precision", size, "Use a shorter interval")
+    return max(size + log2_up(1 / accuracy), 0)
+
+
 def _within(source: ExpressionSource, accuracy: Bound, degree: int) -> Enclosure | None:
     """Ask the source, unless that takes a higher degree, or far more bits than the accuracy has."""
-    given, bits = limits.current(), 4 * max(log2_up(1 / accuracy), 0) + 4096
+    given, bits = limits.current(), 2 * _bits(source, accuracy) + 512
     tighter = {"degree": min(degree, given.degree), "precision": min(bits, given.precision)}
     with suppress(LimitError), limits.applied(tighter):
         return source.enclose(Goal.within(accuracy))

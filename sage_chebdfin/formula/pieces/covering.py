@@ -12,14 +12,15 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...enclosure.cover import Cover, Jump, Piece
-from ...errors import AccuracyError
+from ...errors import AccuracyError, ProofError
 from ...series.scalars import ZERO, Bound, power_of_two, round_up
 from ...series.segment import Segment
+from ...terms.algebra.switches import is_kink, is_switch
 from ...terms.printing import quoted
 from ...terms.terms import Term
 from .cells import pieces_between
 from .points import Point
-from .seams import Side, TooBlurred, seam, side_of, takes_value_of
+from .seams import Side, TooBlurred, seam, side_of, takes_value_of, without_tails
 from .stretches import Stretch, stretches
 
 #: The bits by which a blurred point is narrower than the accuracy asked, in turn.
@@ -51,7 +52,17 @@ def cover_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound, eager: 
 
     def work(blur: Bound) -> Cover:
         points = list(map(Point.at, ends))
-        return _cover(term, stretches(term, points, variable, blur), points, variable, eps, eager)
+        tails: Any = (None, None)
+        try:
+            found = stretches(term, points, variable, blur)
+        except ProofError as error:
+            # Beyond the last piece there may be kinks, but a cover lists every jump.
+            if any(is_switch(part) and not is_kink(part) for part in term.walk()):
+                raise
+            points, tails = without_tails(term, points, eps / 8, error)
+            found = stretches(term, points, variable, blur)
+        cover = _cover(term, found, points, variable, eps, eager)
+        return cover._replace(before=cover.before or tails[0], after=cover.after or tails[1])
 
     cover: Cover = with_fine_blur(work, eps)
     radii = [a.radius for a in (*(p.enclosure for p in cover.pieces), *cover[2:]) if a is not None]

@@ -16,26 +16,25 @@ from sage.all import QQ, ComplexBallField
 from ... import limits, progress
 from ...enclosure.ballseries import round_precision
 from ...enclosure.calculus import primitive
+from ...enclosure.enclosure import Enclosure
 from ...enclosure.goal import DEFAULT_ACCURACY
-from ...errors import AccuracyError, ProofError, SingularityError
+from ...errors import AccuracyError, ProofError
 from ...problem.interval import direction, is_real_path
-from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_down, abs_up, log2_up, power_of_two
+from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_down, log2_up, power_of_two
 from ...terms import terms
-from ...terms.algebra.switches import has_switch, loosened
-from ...terms.germs.ends import End, integral_near, settle
+from ...terms.germs.ends import integral_near
 from ...terms.printing import quoted
 from ...terms.terms import Term
 from ...terms.values.cauchy import is_finite
 from ...terms.values.constants import as_term
-from .cells import pieces_between
+from .cells import has_small_equations, pieces_between
 from .covering import with_fine_blur
 from .points import Point, compiled, disc_of, values
-from .seams import TooBlurred, at_end, on_gap
+from .seams import TooBlurred, at_end, on_gap, without_tails
 from .source import along, sampled_size
 from .stretches import Stretch, stretches
-from .zeros import inner_points
 
-#: From this many bits on, polynomials are quicker than quadrature.
+#: From this many bits on, the recurrence is quicker than quadrature where it applies.
 _QUADRATURE_BITS = 400
 
 
@@ -59,8 +58,9 @@ class Total:
         self.add(disc.series.value(0), disc.radius, disc.real)
 
 
-def _size(ball: Any) -> Bound:
-    disc = disc_of(ball, ONE)
+def _size(values: Any) -> Bound:
+    """Return a bound on a ball or a constant enclosure."""
+    disc = values if isinstance(values, Enclosure) else disc_of(values, ONE)
     return disc.series.sum_norm() + disc.radius
 
 
@@ -112,7 +112,9 @@ def _on_line(term: Term, ends: Sequence[Any], variable: str, eps: Bound, blur: B
     try:
         found = stretches(term, points, variable, blur)
     except ProofError as error:
-        found = stretches(term, _without_tails(term, points, eps / 8, total, error), variable, blur)
+        found = stretches(
+            term, _without_tails(term, points, eps / 16, total, error), variable, blur
+        )
     share = eps / (8 * len(found))
     for point in (found[0].start, *(stretch.end for stretch in found)):
         if point.blurred:
@@ -139,25 +141,16 @@ def _without_tails(
     term: Term, points: list[Point], eps: Bound, total: Total, error: ProofError
 ) -> list[Point]:
     """
-    Cut off the infinite ends of a formula that may switch for ever, or raise ``error``.
+    Add the integrals over the tails of a formula that may switch for ever, and cut them off.
 
     If ``|x^2 y| <= M`` beyond a point of modulus at least 1, the integral there is at most ``M``.
     """
-    if not (has_switch(term) and (points[0].is_infinite() or points[-1].is_infinite())):
-        raise error
-    points, [name] = list(points), term.variables
-    weighted = terms.mul(loosened(term), terms.variable(name), terms.variable(name))
-    for k, side in ((0, -1), (-1, 1)):
-        if points[k].is_infinite():
-            limit = inner_points(*(points[-2:] if k else points[:2]))[k]
-            try:
-                cut, centre, radius, real = settle(weighted, End(None, side), limit, eps)
-            except (SingularityError, AccuracyError):
-                raise error from None
-            if abs_up(centre) > eps or abs(cut) < 1:
-                raise error
-            total.add(ZERO, abs_up(centre) + radius, real)
-            points[k] = Point.at(cut)
+    x = terms.variable(min(term.variables, default="x"))
+    points, tails = without_tails(terms.mul(term, x, x), points, eps, error)
+    for tail in filter(None, tails):
+        if _size(tail) > 2 * eps:
+            raise error
+        total.add(ZERO, _size(tail), tail.real)
     return points
 
 
@@ -182,7 +175,7 @@ def _add_core(
     stretch: Stretch, start: Scalar, end: Scalar, variable: str, eps: Bound, total: Total
 ) -> None:
     term = stretch.term
-    if log2_up(1 / eps) < _QUADRATURE_BITS or stretch.doubtful:
+    if log2_up(1 / eps) < _QUADRATURE_BITS or stretch.doubtful or not has_small_equations(term):
         ball = _quadrature(term, start, end, eps, bool(stretch.doubtful))
         if ball is not None:
             return total.add_ball(ball, eps)
@@ -227,7 +220,7 @@ def _by_arb(
 ) -> Any:
     """The integrand is not finite wherever Arb asks for analyticity and it is not proved."""
     field, function = ComplexBallField(precision), compiled(term, precision)
-    undefined, count, most = field("nan"), 0, (4096 if is_patient else 512) * precision
+    undefined, count, most = field("nan"), 0, (4096 if is_patient else 128) * precision
 
     def integrand(z: Any, analytic: bool) -> Any:
         nonlocal count

@@ -14,6 +14,7 @@ from ...series.balls import from_ball, from_sage, to_real_ball
 from ...series.scalars import ONE, ZERO, Bound, Scalar, gaussian, log2_up, power_of_two
 from ...series.substitution import constant
 from ...terms import terms
+from ...terms.algebra.balancing import balanced
 from ...terms.algebra.definitions import definition
 from ...terms.algebra.derivatives import derivative
 from ...terms.algebra.holomorphic import evaluator
@@ -50,6 +51,13 @@ def values(term: Term, low: Scalar, high: Scalar, bits: int = 64, analytic: bool
     precision = round_precision(bits)
     ball = to_real_ball(middle, precision, (high - low) / 2)
     return compiled(term, precision)(ball, analytic=analytic)
+
+
+def balanced_on(term: Term, low: Scalar, high: Scalar) -> Term:
+    """Return the same function on an interval, in a form that suits balls."""
+    if not any(part.value in ("exp", "sinh", "cosh") for part in term.walk()):
+        return term
+    return balanced(term, lambda part: values(part, low, high))
 
 
 def disc_of(ball: Any, tolerance: Bound) -> Enclosure:

@@ -17,7 +17,7 @@ from ...terms.germs.ends import limit_at, sign_near
 from ...terms.printing import quoted
 from ...terms.terms import Term
 from ...terms.values.constants import as_number, magnitude
-from .points import Point, sign_of, zero_factors
+from .points import EFFORTS, Point, sign_of, zero_factors
 from .seams import at_point, on_gap
 from .stretches import Stretch, stretches
 from .zeros import inner_points, zeros_between
@@ -45,8 +45,9 @@ def roots_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | None) 
     for (point, _), (other, _) in zip(zeros, zeros[1:]):
         inner_points(point, other)
     for point, _ in zeros:
-        width = eps or max(abs(point.low), abs(point.high)) * DEFAULT_ACCURACY
-        point.narrow(width / 2)
+        for bits in EFFORTS:
+            point.sharpen(bits * (not eps and point.low < 0 < point.high))
+        point.narrow((eps or max(abs(point.low), abs(point.high)) * DEFAULT_ACCURACY) / 2)
         if eps and point.high - point.low > eps:
             raise AccuracyError(
                 f"the zero {point.where(variable)} cannot be enclosed that finely: the balls in "

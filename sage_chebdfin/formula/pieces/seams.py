@@ -9,24 +9,36 @@ the whole formula is evaluated on the gap instead.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...enclosure.enclosure import Enclosure
-from ...errors import AccuracyError, ChebDFinError, InputError, ProofError
-from ...series.scalars import ZERO, Bound, Scalar, abs_up, gaussian, log2_up, power_of_two, round_up
+from ...errors import AccuracyError, ChebDFinError, InputError, ProofError, SingularityError
+from ...series.scalars import (
+    ONE,
+    ZERO,
+    Bound,
+    Scalar,
+    abs_up,
+    gaussian,
+    log2_up,
+    power_of_two,
+    round_up,
+)
 from ...series.segment import Segment
 from ...series.substitution import constant
 from ...terms import terms
 from ...terms.algebra.identities import is_zero, normal
 from ...terms.algebra.rewriting import rebuilt, value_at
-from ...terms.algebra.switches import BY_SIGN, decided, has_switch, is_kink, rewritten
-from ...terms.germs.ends import limit_at, settle
+from ...terms.algebra.switches import BY_SIGN, decided, has_switch, is_kink, loosened, rewritten
+from ...terms.germs.ends import End, limit_at, settle, sign_near
 from ...terms.printing import quoted
 from ...terms.terms import Term
 from ...terms.values.constants import as_term
 from ..source import ExpressionSource
 from .points import Point, compiled, disc_of, sign_of
 from .stretches import Stretch
+from .zeros import inner_points
 
 
 class TooBlurred(ProofError):
@@ -58,6 +70,44 @@ def side_of(stretch: Stretch, sign: int, variable: str, eps: Bound) -> Side:
         return Side(term, sign, disc, None if is_regular else edge)
     cut, centre, radius, real = at_end(settle, term, point, sign, limit, eps, variable)
     return Side(term, sign, Enclosure(constant(centre), radius, real), None if is_regular else cut)
+
+
+def without_tails(
+    term: Term, points: list[Point], eps: Bound, error: ProofError
+) -> tuple[list[Point], list[Enclosure | None]]:
+    """
+    Make the ends finite, and enclose the values beyond each, of a formula that may switch for ever.
+
+    The new ends have moduli of at least 1. If that fails, the ``error`` that led here is raised.
+    """
+    if not (has_switch(term) and (points[0].is_infinite() or points[-1].is_infinite())):
+        raise error
+    given, points = points, list(points)
+    tails: list[Enclosure | None] = [None, None]
+    for k, side in ((0, -1), (-1, 1)):
+        if given[k].is_infinite():
+            limit = side * max(side * inner_points(*(given[-2:] if k else given[:2]))[k], ONE)
+            try:
+                far, limit = _far_out(term, End(None, side), limit)
+                cut, centre, radius, real = settle(loosened(far), End(None, side), limit, eps)
+            except (SingularityError, AccuracyError):
+                raise error from None
+            points[k], tails[k] = Point.at(cut), Enclosure(constant(centre), radius, real)
+    return points, tails
+
+
+def _far_out(term: Term, end: End, limit: Scalar) -> tuple[Term, Scalar]:
+    """Resolve the switches that stop toward an infinity, and return a point past the last."""
+    cuts = [limit]
+
+    def sign(guard: Term) -> int | None:
+        with suppress(ProofError):
+            cut, side, _ = (limit, 0, 0) if has_switch(guard) else sign_near(guard, end, limit)
+            cuts.append(cut)
+            return side or None
+        return None
+
+    return rewritten(term, lambda part: decided(part, sign, lambda _: None)), max(cuts, key=abs)
 
 
 def _is_removable(term: Term, point: Point, limit: Scalar, variable: str) -> bool:

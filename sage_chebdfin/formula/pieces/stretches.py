@@ -8,8 +8,9 @@ the poles and branch points of any other. A switch is then replaced by the branc
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ... import progress
 from ...enclosure.goal import Goal
@@ -18,7 +19,7 @@ from ...series.scalars import ONE, Bound, Scalar, power_of_two
 from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra.holomorphic import singularities
-from ...terms.algebra.rewriting import formula, substituted, summands
+from ...terms.algebra.rewriting import formula, integer_power, substituted, summands
 from ...terms.algebra.switches import BY_SIGN, FLOOR, UNDEFINED, is_switch, opened, rewritten
 from ...terms.germs.ends import settle
 from ...terms.printing import quoted
@@ -141,12 +142,35 @@ class _Cutter(NamedTuple):
         start, end, _, clear, _ = stretch
         if factor in clear:
             return [stretch]
+        if not stretch.doubtful and self._evident_sign(factor, stretch) in (1, -1):
+            return [stretch._replace(clear=clear | {factor})]
         zeros = zeros_between(factor, start, end, self.variable, self.blur)
         points = [start, *(point for point, _ in zeros), end]
         return [
             stretch._replace(start=a, end=b, clear=clear | {factor})
             for a, b in zip(points, points[1:])
         ]
+
+    def _evident_sign(self, term: Term, stretch: Stretch) -> Any:
+        """
+        Return the sign that the form of a term shows, halved if it may also vanish, or ``None``.
+
+        No ball can show it for a function like ``cosh(10^9 x)``.
+        """
+        if term.kind == terms.SCALAR:
+            return None if term.value.imag else (term.value > 0) - (term.value < 0) or None
+        if term.kind in (terms.SUM, terms.PRODUCT):
+            signs = [self._evident_sign(part, stretch) for part in term.operands]
+            if None in signs or (term.kind == terms.SUM and min(signs) < 0 < max(signs)):
+                return None
+            if term.kind == terms.SUM:
+                return max(signs, key=abs)
+            return math.copysign(min(map(abs, signs)), math.prod(signs))
+        base, exponent = integer_power(term)
+        if term.value in ("exp", "cosh") or exponent % 2 == 0:
+            argument = base if exponent % 2 == 0 else term.operands[0]
+            return (1 if exponent % 2 else 1 / 2) if self._is_real(argument, stretch) else None
+        return 1 if term == terms.PI else None
 
     def _sign(self, guard: Term, stretch: Stretch) -> int:
         """Return the sign of a real term without zeros."""

@@ -12,6 +12,7 @@ from ...errors import ProofError
 from ...series.scalars import ONE, Bound, Scalar, log2_up, power_of_two
 from ...series.segment import Segment
 from ...terms import terms
+from ...terms.algebra.balancing import split_exponential
 from ...terms.algebra.derivatives import derivative
 from ...terms.algebra.identities import normal
 from ...terms.algebra.rewriting import (
@@ -29,7 +30,7 @@ from ...terms.values.constants import Constant, as_number, as_term, is_real, log
 from ..source import ExpressionSource
 from .cells import enclosure_on
 from .marching import march
-from .points import EFFORTS, Point, sign_of, values
+from .points import EFFORTS, Point, balanced_on, sign_of, values
 
 #: How many intervals are tried in ball arithmetic, before a polynomial takes over.
 _BALLS = 96
@@ -181,6 +182,9 @@ def _by_balls(factor: Term, a: Scalar, b: Scalar) -> list[Zero] | None:
         low, high = pending.pop()
         ball = values(factor, low, high, analytic=True)
         if sign_of(ball):
+            continue
+        plain = split_exponential(balanced_on(factor, low, high))[1]
+        if ball is not None and plain != factor and sign_of(values(plain, low, high)):
             continue
         if ball is not None and ball.imag().is_zero() and sign_of(values(slope, low, high)):
             first, last = (sign_of(values(factor, x, x)) for x in (low, high))
