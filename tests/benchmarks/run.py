@@ -6,6 +6,7 @@ from pathlib import Path
 import against_ore_algebra
 import against_sollya
 import features
+import integrals
 import large
 import report
 from measuring import Absent
@@ -20,6 +21,9 @@ SECTIONS = {
     "singular": features.singular,
     "expressions": features.expressions,
     "zeros": features.zeros,
+    "pieces": integrals.pieces,
+    "integrals": integrals.against_arb(30),
+    "integrals-300": integrals.against_arb(300),
     "scale": large.scale,
     "scaling": large.scaling,
 }

@@ -144,6 +144,9 @@ class _Composite:
         # A short curve far from 0 needs more bits to be seen at all.
         spans = ((p.sum_norm(), p.tail(0).sum_norm()) for p in curves.values())
         self._least = round_precision(48 + max(log2_up(a / b) if b else 0 for a, b in spans))
+        # Near 0, a term like ``1 - cos(x)`` cancels.
+        size = min(p.sum_norm() for p in curves.values()) or ONE
+        self._least += 64 * (max(-log2_up(size), 0) // 24)
 
     def _on(self, box: Any) -> Any:
         return self._evaluator(self._least)(*(p.image(box, self._least) for p in self._curves))

@@ -111,7 +111,7 @@ def _far_out(term: Term, end: End, limit: Scalar) -> tuple[Term, Scalar]:
 
 
 def _is_removable(term: Term, point: Point, limit: Scalar, variable: str) -> bool:
-    step = (limit - point.low) / 4096
+    step = max(min(limit - point.low, ONE), -ONE) / 4096
     ends = sorted((point.low, point.high, point.low + step, point.high + step))
     try:
         ExpressionSource(term, Segment(ends[0], ends[-1]), variable).analytic_form()

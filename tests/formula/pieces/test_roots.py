@@ -1,0 +1,125 @@
+"""The zeros of formulas, and of models that know their source, against closed forms."""
+
+import random
+
+import pytest
+from piecewise import holds
+from sage.all import QQ, SR, dumps, loads, oo, pi
+from seeds import seeds
+
+from sage_chebdfin import InputError, ProofError, approximate, enclose_roots, value_at
+
+DOTTIE = "findroot(lambda t: cos(t) - t, 1)"
+
+
+def check(balls, zeros, radius):
+    assert len(balls) == len(zeros) and all(a < b for a, b in zip(balls, balls[1:]))
+    assert all(holds(ball, zero, radius) for ball, zero in zip(balls, zeros))
+
+
+@pytest.mark.parametrize(
+    "text, interval, zeros",
+    [
+        ("tan(x)", (0, 10), {"0": 1, "pi": 1, "2*pi": 1, "3*pi": 1}),
+        ("exp(x^2) - cos(x)", (-10, 10), {"0": 2}),
+        ("sin(x)", (0, pi), {"0": 1, "pi": 1}),
+        ("sin(x)^2*(x - 1)^3", (0, 4), {"0": 2, "1": 3, "pi": 2}),
+        ("1 + cos(x)", (0, 10), {"pi": 2, "3*pi": 2}),
+        ("1 + cos(x) + 1/10^60", (0, 4), {}),
+        ("1 + cos(x) - 1/10^60", (0, 4), {"acos(1/10^60 - 1)": 1, "2*pi - acos(1/10^60 - 1)": 1}),
+        ("x - sin(x)", (-1, 1), {"0": 3}),
+        ("(cos(x) - x)^2", (0, 1), {DOTTIE: 2}),
+        ("x^6 - 4*x^3 + 4", (0, 2), {"cbrt(2)": 2}),
+        ("sin(x)*(exp(x) - exp(pi))", (1, 4), {"pi": 2}),
+        ("sin(x)/x", (-4, 4), {"-pi": 1, "pi": 1}),
+        ("sin(x)^2/x", (-1, 1), {"0": 1}),
+        ("1/(cos(x) - x)", (0, 1), {}),
+        ("x*log(x)", (0, 2), {"0": None, "1": 1}),
+        ("log(x)", (0, oo), {"1": 1}),
+        ("sqrt(abs(cos(x) - x))", (0, 1), {DOTTIE: QQ("1/2")}),
+        ("sqrt(abs(x)) - 1/2", (-1, 1), {"-1/4": 1, "1/4": 1}),
+        ("sgn(x) + 1/2", (-1, 1), {}),
+        ("x - ceil(x) + 1", (0, 2), {}),
+        ("exp(x) - 10^300", (-oo, oo), {"300*log(10)": 1}),
+        ("exp(x) - x^2", (-(10**9), 10**9), {"-2*lambertw(1/2)": 1}),
+        ("exp(-x^2)*sin(x)", (100, 104), {"32*pi": 1, "33*pi": 1}),
+        ("airy_ai(x)", (-5, oo), {"airyaizero(2)": 1, "airyaizero(1)": 1}),
+        ("exp(I*x) + 1", (0, 4), {"pi": 1}),
+    ],
+)
+def test_formulas(text, interval, zeros):
+    found = enclose_roots(text, interval, eps=1e-30, multiplicities=True)
+    check([ball for ball, _ in found], list(zeros), 1e-30)
+    assert [order for _, order in found] == list(zeros.values())
+
+
+def test_the_default_accuracy_is_relative():
+    [_, small, _] = enclose_roots("x^3 - 2*x + 1/10^50", (-oo, oo))
+    assert holds(small, "1/(2*10^50)", 5e-51 * 2**-53)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_random_products_with_known_zeros(seed):
+    rng = random.Random(seed)
+    levels = sorted({rng.randint(2, 60) for _ in range(4)})
+    product = SR("*".join(f"(exp(x) - {k})" for k in levels)).expand()
+    text = f"({product})/(x - {rng.randint(1, 9)}/3)"
+    check(enclose_roots(text, (0, 5), eps=1e-25), [f"log({k})" for k in levels], 1e-25)
+
+
+@pytest.mark.parametrize(
+    "text, interval, error, message",
+    [
+        ("cos(x)^2 - 2*x*cos(x) + x^2", (0, 1), ProofError, "near x = 0.739.*will not help"),
+        ("sin(1/x)", (0, 1), ProofError, "to the right of x = 0"),
+        ("sin(x)", (0, oo), ProofError, r"as x tends to \+oo"),
+        ("sin(x)^2 + cos(x)^2 - 1", (0, 1), ProofError, "cannot be told from zero"),
+        ("floor(x)", (-1, 2), InputError, "zero.* between the points at x = 0 and at x = 1"),
+        ("x", (0, "I"), InputError, "real interval"),
+    ],
+)
+def test_refusals(text, interval, error, message):
+    with pytest.raises(error, match=message):
+        enclose_roots(text, interval)
+
+
+X = SR.var("x")
+SINE = ["0", "pi", "2*pi", "3*pi"]
+
+
+@pytest.mark.parametrize(
+    "problem, options, zeros",
+    [
+        ("sin(x)", {}, SINE),
+        ("abs(sin(x))", {}, SINE),
+        ("1 + cos(x)", {}, ["pi", "3*pi"]),
+        ("exp(-x^2)*sin(x)", {}, SINE),
+        ([1, 0, 1], {"initial": [0, 1]}, SINE),
+        ([1, 0, 1], {"initial": [0, 1], "interval": (0, 2, 10)}, SINE),
+        ([1, 0, 1], {"initial": [0, 0], "rhs": X}, ["0"]),
+        (
+            [1, 0, 1],
+            {"conditions": [value_at(10) == 0, value_at(0) == 1]},
+            [f"10 - {k}*pi" for k in (3, 2, 1, 0)],
+        ),
+        (
+            "(x - 1)*(x - 1 - 1/10^40)*(x - 1 + 1/10^40)*exp(x)",
+            {},
+            ["1 - 1/10^40", "1", "1 + 1/10^40"],
+        ),
+    ],
+)
+def test_models_use_their_source(problem, options, zeros):
+    model = approximate(problem, **{"interval": (0, 10), "eps": 1e-30, **options})
+    check(loads(dumps(model)).roots(), zeros, 1e-25)
+
+
+def test_a_derivative_vanishes_where_the_equation_says():
+    bend = approximate([1, 0, 1], [0, 1], interval=(0, 4), eps=1e-20).derivative(2)
+    check(bend.roots(), SINE[:2], 1e-18)
+
+
+def test_an_undecided_model_says_why_and_a_change_of_sign_still_counts():
+    with pytest.raises(ProofError, match="near x = 0.739.*will not help"):
+        approximate("(cos(x) - x)^2", interval=(0, 1)).roots()
+    check(approximate("(cos(x) - x)^3", interval=(0, 1), eps=1e-30).roots(), [DOTTIE], 1e-9)
