@@ -96,13 +96,15 @@ PiecewiseModel.jumps()
 ProofError: ChebDFinError, ArithmeticError
 SingularityError: ChebDFinError, ValueError
 approximate(problem, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1), degree=None,
-    eps=None, limits=None)
+    eps=None, split=None, limits=None)
 chebyshev_recurrence(L, *, interval=(-1, 1), limits=None)
 clenshaw(L, initial=None, *, conditions=None, degree, N=None, ring=Rational Field, at=0,
     interval=(-1, 1), rhs=0, limits=None)
 clenshaw_monomials(L, initial=None, *, conditions=None, N, ring=Rational Field, at=0, interval=(-1,
     1), rhs=0, limits=None)
 differential_operators(variable='x', base_ring=Rational Field)
+enclose_integral(expression, interval, *, eps=None, limits=None)
+enclose_roots(expression, interval, *, eps=None, multiplicities=False, limits=None)
 rational_expansion(y, eps, f=None, *, interval=(-1, 1), limits=None)
 tau_residual(L, initial=None, *, conditions=None, N, ring=Rational Field, at=0, interval=(-1, 1),
     rhs=0, limits=None)

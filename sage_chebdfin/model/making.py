@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Callable, TypeVar
 
+from .. import limits
 from ..enclosure.cover import PiecewiseSource
 from ..enclosure.distance import distance, segment_of
 from ..enclosure.goal import Goal, with_visible_error
@@ -45,7 +46,7 @@ def model_of(source: PiecewiseSource, goal: Goal, split: bool | None, breakpoint
         return model_of_source(smooth, goal)
 
     if degree is not None:
-        return _either(source, True, whole, lambda: polynomial_of_cover(source, degree))
+        return _either(source, True, whole, lambda: polynomial_of_cover(source, degree), degree)
     if split is None:
         return _either(source, False, whole, pieces)
     smooth = source.whole(True)
@@ -61,7 +62,11 @@ def model_of(source: PiecewiseSource, goal: Goal, split: bool | None, breakpoint
 
 
 def _either(
-    source: PiecewiseSource, forced: bool, whole: Callable[[Source], T], pieces: Callable[[], T]
+    source: PiecewiseSource,
+    forced: bool,
+    whole: Callable[[Source], T],
+    pieces: Callable[[], T],
+    degree: int = 0,
 ) -> T:
     """Try one analytic function, and then pieces if they may get past what stopped that."""
     smooth = source.whole(forced)
@@ -73,6 +78,9 @@ def _either(
         first = error
     # An equation is singular whatever the pieces; its limits are what they may get past.
     if not (isinstance(first, LimitError) or isinstance(source, PiecewiseFormula)):
+        raise first
+    # A polynomial is measured on every piece, which would not make a long one cheaper.
+    if isinstance(first, LimitError) and degree > limits.current().degree // 1000:
         raise first
     try:
         return pieces()

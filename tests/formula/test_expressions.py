@@ -156,12 +156,12 @@ def test_the_bound_is_nearly_attained(text):
         ("x^(1/10^60)", "-1-I -1+I", "crosses its branch cut near x = -1"),
         ("sqrt(exp(I*x))", "0 4", "crosses its branch cut near x = 3.14159"),
         ("arccot(x)", "-1 1", r"arccot\(x\)"),
-        ("abs(x)", "-1 1", r"^abs\(x\) has a corner at x = 0"),
+        ("abs(x)", "-1 1", r"^abs\(x\) is not smooth.* near x = 0"),
     ],
 )
 def test_singularities_are_named(text, ends, message):
     with pytest.raises(SingularityError, match=message):
-        approximate(text, interval=segment(ends))
+        approximate(text, interval=segment(ends), split=False)
 
 
 def test_polynomials_are_exact():
@@ -240,4 +240,4 @@ def test_limits():
         with pytest.raises(LimitError):
             approximate(text)
     with pytest.raises(LimitError, match="precision"):
-        approximate("cosh(200*x)^2 - sinh(200*x)^2", limits={"precision": 500})
+        approximate("cosh(200*x)^2 - sinh(200*x)^2", limits={"precision": 500}, split=False)

@@ -80,7 +80,7 @@ def test_values_derivative_and_reality(text, ends):
 )
 def test_poles_and_cuts_are_refused_by_name(text, ends, cause):
     with pytest.raises(SingularityError, match=cause) as caught:
-        approximate(text, interval=segment(ends))
+        approximate(text, interval=segment(ends), split=False)
     assert text.split("(")[0] in str(caught.value)
 
 

@@ -113,8 +113,9 @@ def test_a_huge_dynamic_range():
     roots = (bell * (X - 9)).roots()
     assert len(roots) == 1 and holds(roots[0], 9, 1e-23)
     assert holds(bell(R(9).add_error(R(1e-10))), R(-81).exp(), R(-81).exp().mid() * 3e-9)
+    assert bell.truncate(100).roots() == []
     with pytest.raises(ProofError, match="between x = -10 and x = -"):
-        bell.truncate(100).roots()
+        (2 * bell.truncate(100)).roots()
 
 
 def test_undecidable_roots():

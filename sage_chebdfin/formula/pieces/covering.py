@@ -12,10 +12,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...enclosure.cover import Cover, Jump, Piece
-from ...errors import AccuracyError, ProofError
+from ...errors import AccuracyError, ProofError, SingularityError
 from ...series.scalars import ZERO, Bound, power_of_two, round_up
 from ...series.segment import Segment
-from ...terms.algebra.switches import is_kink, is_switch
+from ...terms.algebra.switches import has_switch, is_kink, is_switch
 from ...terms.printing import quoted
 from ...terms.terms import Term
 from .cells import pieces_between
@@ -102,6 +102,10 @@ def _cover(
         if not point.is_infinite():
             values, continuous = seam(term, point, sides, variable, fine)
             is_smooth &= continuous
+            if not (continuous or has_switch(term)) and any(s.doubtful for s in found):
+                raise SingularityError(
+                    f"{quoted(term)} may meet a branch cut {point.where(variable)}. Keep off it"
+                )
             if not continuous:
                 jumps.append((point, values))
             elif point.low < point.high and (point.blurred or not is_smooth or point in kept):

@@ -18,9 +18,10 @@ from ...errors import InputError, ProofError, SingularityError
 from ...series.scalars import ONE, Bound, Scalar, power_of_two
 from ...series.segment import Segment
 from ...terms import terms
+from ...terms.algebra.derivatives import opened
 from ...terms.algebra.holomorphic import singularities
 from ...terms.algebra.rewriting import formula, integer_power, substituted, summands
-from ...terms.algebra.switches import BY_SIGN, FLOOR, UNDEFINED, is_switch, opened, rewritten
+from ...terms.algebra.switches import BY_SIGN, FLOOR, UNDEFINED, in_cases, is_switch, rewritten
 from ...terms.germs.ends import settle
 from ...terms.printing import quoted
 from ...terms.terms import Term
@@ -38,8 +39,8 @@ class Stretch(NamedTuple):
     Between two points, the formula equals ``term``, which has no switch and is analytic.
 
     If a point is blurred, that holds only outside its gap. The factors in ``clear`` have no zero.
-    The ``doubtful`` parts have a complex argument that may cross a cut, and so are not proved
-    analytic: nothing is inferred from a term that holds one.
+    The ``doubtful`` parts may cross a cut, or meet a singular point along one, and so are not
+    proved analytic: nothing is inferred from a term that holds one.
     """
 
     start: Point
@@ -106,7 +107,7 @@ class _Cutter(NamedTuple):
         if not is_switch(part):
             return self._at_singular_points(stretch, part)
         if part.value not in (BY_SIGN, FLOOR):
-            return [self._replaced(stretch, part, opened(part))]
+            return [self._replaced(stretch, part, in_cases(part))]
         guard = part.operands[0]
         if part.value == FLOOR:
             self._check_real(guard, stretch)
@@ -242,9 +243,16 @@ class _Cutter(NamedTuple):
         cuts = tuple(cut for cut in cuts if cut.variables and not self._is_right_half(cut, stretch))
         if not all(self._is_real(cut, stretch) for cut in cuts):
             stretch = stretch._replace(doubtful=stretch.doubtful | {part})
+        # A function may have further singular points along its cut, which its form there shows.
+        along = opened(part, along=True) if part.kind == terms.CALL else None
+        others = map(singularities, () if along is None else along.walk())
+        further = (a for found in others for a in found.cuts if self._is_real(a, stretch))
         parts = [stretch]
-        for guard in (*poles, *cuts):
+        for guard in (*poles, *cuts, *further):
             parts = [cut for s in parts for cut in self._at_zeros(s, guard)]
+        for k, s in enumerate(parts):
+            if along is not None and any(self._sign(cut, s) < 0 for cut in cuts):
+                parts[k] = s._replace(doubtful=s.doubtful | {part})
         return [self._off_cut(s, part) for s in parts]
 
     def _is_right_half(self, term: Term, stretch: Stretch) -> bool:

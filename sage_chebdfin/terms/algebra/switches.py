@@ -48,7 +48,7 @@ def has_switch(term: Term) -> bool:
     return is_switch(term) or any(a.variables and has_switch(a) for a in term.operands)
 
 
-def opened(switch: Term) -> Term:
+def in_cases(switch: Term) -> Term:
     """Return a switch in terms of the two basic ones."""
     return switch if switch.value in (BY_SIGN, FLOOR) else formulas(entry(switch).cases, switch)[0]
 
@@ -100,7 +100,7 @@ def decided(
         level = floor(switch.operands[0])
         return None if level is None else terms.scalar(level)
     if switch.value != BY_SIGN:
-        found = rewritten(opened(switch), lambda part: decided(part, sign, floor))
+        found = rewritten(in_cases(switch), lambda part: decided(part, sign, floor))
         return None if has_switch(found) else found
     side = sign(switch.operands[0])
     return None if side is None else switch.operands[2 + side]
@@ -108,7 +108,7 @@ def decided(
 
 def basic(term: Term) -> Term:
     """Return the same function, with no switches but the two basic ones."""
-    return rewritten(term, lambda part: None if opened(part) is part else opened(part))
+    return rewritten(term, lambda part: None if in_cases(part) is part else in_cases(part))
 
 
 def loosened(term: Term) -> Term:
@@ -123,7 +123,7 @@ def loosened(term: Term) -> Term:
         if switch.value == FLOOR:
             return formula("z - 1/2 + w/2", z=switch.operands[0], w=_WITHIN_ONE)
         if switch.value != BY_SIGN:
-            return opened(switch)
+            return in_cases(switch)
         _, a, b, c = switch.operands
         text = "a/2 + c/2 + w*(a/2 - c/2) + w*(b - a/2 - c/2)"
         return formula(text, a=a, b=b, c=c, w=_WITHIN_ONE)
