@@ -17,13 +17,16 @@ from .cauchy import Ball, entire, is_finite, is_off_cut, is_wide, radius, undefi
 
 def first_kind_bound(a: Ball, z: Ball) -> Ball:
     """
-    Bound ``J_a(z)`` and ``I_a(z)`` by their series, whose terms hold ``1/gamma(a + k + 1)``.
+    Bound ``J_a(z)`` and ``I_a(z)`` by their series in ``(z/2)^(a + 2k) / (k! gamma(a + k + 1))``.
 
-    If ``Re a + n >= 0``, that is at most ``(|a| + n + 1)^n / |gamma(a + n + 1)|`` for every ``k``.
+    Let ``Re a + n >= 0`` and ``B = |a| + n + |z|``. Then ``(z/2)^k gamma(a + n + 1)`` over
+    ``gamma(a + k + 1)`` is at most ``B^n`` in modulus if ``k <= n``, and otherwise
+    ``B^n |z/2|^(k - n) / (k - n)!``. Both are at most ``B^n exp(|z|/2)``, and the other factors
+    ``|z/2|^k / k!`` add up to ``exp(|z|/2)``.
     """
     n = max(-a.real().lower().floor(), 0)
     first = (z / 2) ** a * (a + n + 1).rgamma()
-    return first.above_abs() * (a.above_abs() + n + 1) ** n * z.above_abs().exp()
+    return first.above_abs() * (a.above_abs() + n + z.above_abs()) ** n * z.above_abs().exp()
 
 
 def _least_real_part(z: Ball) -> Ball:

@@ -37,6 +37,15 @@ def test_bounds_on_the_modulus(order, point):
     assert special._polylog_bound(a, z) >= (z.polylog(a) / z).abs()
 
 
+@pytest.mark.parametrize("order", [-20, -2, -4.5, 3])
+def test_bessel_functions_of_a_wide_order_at_a_large_argument(order):
+    a, z = C(order), C(0, 300)
+    assert special.first_kind_bound(a, z) >= z.bessel_J(a).abs()
+    wide = value_of("bessel_J", 2)(a.add_error(1 / 1024), z.add_error(10))
+    assert cauchy.is_finite(wide)
+    assert wide.contains_exact(z.bessel_J(a))
+
+
 @pytest.mark.parametrize("width", [0, 2.0**-70, 2.0**-20, 0.25])
 @pytest.mark.parametrize("n", [1, 3])
 def test_derivatives_from_values(n, width):
