@@ -16,6 +16,7 @@ from ...series.balls import from_ball, from_real_number
 from .. import terms
 from ..algebra.identities import is_zero, normal, plus, times
 from ..terms import Term
+from ..values.cauchy import is_finite
 from ..values.evaluation import NotFiniteError, to_ball
 
 Coefficient = Any
@@ -86,7 +87,7 @@ def constant(term: Term, field: Any) -> Coefficient:
 
 def applied(build: Callable[..., Term], ball: Any, *operands: Coefficient) -> Coefficient:
     """Return the coefficient in ``ball`` whose term is built from those of the operands."""
-    if not (ball.real().is_finite() and ball.imag().is_finite()):
+    if not is_finite(ball):
         raise Undecided("a coefficient could not be proved finite")
     return lazy(ball, lambda: normal(build(*map(term_of, operands))), *operands)
 

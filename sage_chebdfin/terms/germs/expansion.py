@@ -19,8 +19,8 @@ from ..algebra.rewriting import at, factors, formula, is_bracket, rebuilt, summa
 from ..algebra.table import Z, function_of, varying
 from ..printing import quoted
 from ..terms import Term
+from ..values.cauchy import is_off_cut
 from ..values.functions import split_name
-from ..values.special import is_off_cut
 from .coefficients import (
     BOXES,
     REALS,

@@ -16,6 +16,7 @@ from sage.all import ComplexBallField
 
 from ...series.scalars import ONE, ZERO
 from .. import terms
+from ..values.cauchy import is_finite
 from . import coefficients, monomials
 from .coefficients import (
     BOXES,
@@ -280,7 +281,7 @@ def _on_box(function: Callable[[Any], Any], box: Box, field: Any) -> Box:
     if is_real(box):
         return BOXES(function(box.real()))
     ball = function(field(box))
-    if not (ball.real().is_finite() and ball.imag().is_finite()):
+    if not is_finite(ball):
         raise TooWide("its values are too spread out")
     return BOXES(ball)
 
