@@ -23,7 +23,7 @@ from ..terms.reading.expressions import read_term
 from ..terms.reading.numbers import is_sequence, read_number
 from ..terms.terms import Term
 from ..terms.values.constants import Constant, as_term
-from ..terms.values.functions import FUNCTIONS, checked_call, is_function
+from ..terms.values.functions import PUBLIC_NAMES, checked_call, is_function
 from .claim import Claim
 from .operations import algebra, functions, switches
 from .operations.composition import composed
@@ -172,7 +172,7 @@ class Operand(Element):
         return lambda *parameters: _call(name, *parameters, self)
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *(name for name, _ in FUNCTIONS)})
+        return sorted({*super().__dir__(), *PUBLIC_NAMES})
 
     def sqrt(self) -> Any:
         """

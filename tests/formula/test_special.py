@@ -6,7 +6,7 @@ from formulas import PARAMETERS, distances, function, is_real, segment
 from gmpy2 import mpq
 from sage.all import SR, gamma
 
-from sage_chebdfin import SingularityError, approximate
+from sage_chebdfin import InputError, SingularityError, approximate
 
 REAL = """
     gamma(x): 1/100 3 | gamma(x): -99/100 -1/10 | factorial(x): 0 8 | log_gamma(x): 1/50 9
@@ -82,6 +82,24 @@ def test_poles_and_cuts_are_refused_by_name(text, ends, cause):
     with pytest.raises(SingularityError, match=cause) as caught:
         approximate(text, interval=segment(ends))
     assert text.split("(")[0] in str(caught.value)
+
+
+@pytest.mark.parametrize("text", ["erf(x*psi(x))", "arctan(x*factorial(x - 1))"])
+def test_a_pole_may_cancel_in_an_argument(text):
+    model = approximate(text, interval=segment("-1/2 1/2"), eps="1e-10")
+    assert max(distances(model, text, 30)) <= float(model.error_bound()) <= 1e-10
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["rgamma(x)", "zeta_regular(x,1)", "lambert_w_above(0,x)", "by_sign(x,0,1,2)", "undefined(x)"],
+)
+def test_the_internal_functions_are_unknown_to_a_user(text):
+    name, model = text.split("(")[0], approximate("x")
+    with pytest.raises(InputError, match=f"function {name} .* is unknown"):
+        approximate(text)
+    assert name not in dir(model)
+    assert not hasattr(model, name)
 
 
 def test_a_given_degree_has_a_tight_bound():

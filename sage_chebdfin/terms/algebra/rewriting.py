@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from gmpy2 import mpq
 
@@ -14,6 +14,7 @@ from .. import terms
 from ..reading.parser import parse
 from ..terms import Term
 from ..values.constants import Number, as_number
+from ..values.functions import FUNCTIONS
 from .rational_functions import RationalFunction, polynomial_term, rational_function
 
 #: The name of the identity function, which prints as a pair of brackets: see :func:`bracketed`.
@@ -25,8 +26,12 @@ REDUCIBLE_DEGREE = 200
 #: Parameters at which a function is unlikely to do anything special.
 SAMPLES = tuple(mpq(k, 1 << 16) for k in (20861, -34313, 65521, -65519, 1543))
 
-#: Functions that stand for a quotient, so that they may have poles.
-_QUOTIENTS = {"tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch"}
+#: The functions that have poles in some of their arguments, by name and number of arguments.
+_WITH_POLES = {
+    *((name, 1) for name in ("tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch")),
+    *(("factorial", 1), ("binomial", 2), ("beta", 2)),
+    *(key for key, entry in FUNCTIONS.items() if entry.poles),
+}
 
 
 def summands(term: Term) -> tuple[Term, ...]:
@@ -80,9 +85,9 @@ def is_rational(term: Term, degree: int) -> bool:
 
 
 def divides(term: Term) -> bool:
-    """Return whether the term divides by a function, other than in the argument of another."""
+    """Return whether the term may have a pole, other than in the argument of a function."""
     if not (term.variables and is_arithmetic(term)):
-        return bool(term.variables) and term.kind == terms.CALL and term.value in _QUOTIENTS
+        return bool(term.variables) and (term.value, len(term.operands)) in _WITH_POLES
     return integer_power(term)[1] < 0 or any(map(divides, term.operands))
 
 
@@ -187,7 +192,7 @@ def formula(text: str, **values: Term) -> Term:
     return substituted(_parsed(text), {terms.variable(k): v for k, v in values.items()})
 
 
-_parsed = lru_cache(maxsize=None)(parse)
+_parsed = lru_cache(maxsize=None)(partial(parse, internal=True))
 
 #: Orders terms in the same way in every run.
 rank = lru_cache(maxsize=4096)(repr)

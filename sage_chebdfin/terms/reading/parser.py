@@ -30,22 +30,24 @@ _NOT_FINITE = ("nan", "inf", "infinity", "oo", "unsigned_infinity")
 _CLOSING = {"(": ")", "[": "]"}
 
 
-def parse(source: str, written: list[Term] | None = None) -> Term:
+def parse(source: str, written: list[Term] | None = None, internal: bool = False) -> Term:
     """
     Return the term of a string. A name that is not a known constant is a variable.
 
-    Each call, power and reciprocal is added to ``written``, even if it is then folded away.
+    Each call, power and reciprocal is added to ``written``, even if it is then folded away. Only
+    a formula of this package is ``internal``, and may name the functions that are.
     """
-    parser = _Parser(source, [] if written is None else written)
+    parser = _Parser(source, [] if written is None else written, internal)
     term = parser.sum()
     parser.expect("")
     return term
 
 
 class _Parser:
-    def __init__(self, source: str, written: list[Term]) -> None:
+    def __init__(self, source: str, written: list[Term], internal: bool) -> None:
         self.source = source
         self.written = written
+        self.internal = internal
         # In reverse order, so that the next token is the last; "" marks the end.
         self.tokens = [(m.group(), m.lastgroup) for m in _TOKEN.finditer(source)] + [("", None)]
         self.tokens.reverse()
@@ -108,7 +110,7 @@ class _Parser:
             return terms.mul(number, terms.IMAGINARY_UNIT) if token[-1] in "jJ" else number
         if self.take("("):
             lists = [self.parameters(), self.parameters()] if token == "hypergeometric" else []
-            return self.noted(checked_call(token, lists + self.items(")")))
+            return self.noted(checked_call(token, lists + self.items(")"), self.internal))
         if token.lower() in _NOT_FINITE:
             raise not_finite(token)
         return CONSTANTS.get(token) or terms.variable(token)

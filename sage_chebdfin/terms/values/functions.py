@@ -65,6 +65,7 @@ class Entry(NamedTuple):
     - ``real``: whether it is real for real arguments off the cuts.
     - ``indexed``: whether ``a`` is an integer, and so cannot vary.
     - ``primitive``: whether its derivative is simpler than itself.
+    - ``internal``: whether only the formulas of this package may name it.
     """
 
     derivative: str = ""
@@ -82,6 +83,7 @@ class Entry(NamedTuple):
     holomorphic: bool = True
     indexed: bool = False
     primitive: bool = False
+    internal: bool = False
     aliases: str = ""
 
 
@@ -120,8 +122,8 @@ _THIRD_KIND = special.elliptic(lambda phi, m, n: n.elliptic_pi_inc(phi, m), -0.5
 #: Each function, by its name and its number of arguments.
 # fmt: off
 FUNCTIONS: dict[tuple[str, int], Entry] = {
-    ("by_sign", 4): _switch(steps.by_sign),
-    ("undefined", 1): _switch(steps.undefined),
+    ("by_sign", 4): _switch(steps.by_sign)._replace(internal=True),
+    ("undefined", 1): _switch(steps.undefined)._replace(internal=True),
     ("floor", 1): _switch(steps.floor),
     ("ceil", 1): _switch(lambda z: -steps.floor(-z), "-floor(-z)"),
     ("frac", 1): _switch(lambda z: z - steps.floor(z), "z - floor(z)"),
@@ -229,7 +231,7 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
     ("cos_integral", 1): Entry("cos(z)/z", "0; z; 2; z", "z", aliases="Ci"),
     ("cosh_integral", 1): Entry("cosh(z)/z", "0; -z; 2; z", "z", aliases="Chi"),
 
-    ("rgamma", 1): Entry(),
+    ("rgamma", 1): Entry(internal=True),
     ("gamma", 1): Entry(
         "gamma(z)*psi(z)", poles="rgamma(z)", opened="gamma(z + 1)/z", value=special.gamma),
     ("log_gamma", 1): Entry("psi(z)", cuts="z", primitive=True),
@@ -260,7 +262,8 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
     ("hurwitz_zeta", 2): Entry(
         cuts="z", poles="a - 1", opened="zeta_regular(a, z) + 1/(a - 1)",
         along="hurwitz_zeta(a, z + 1) + z^(-a)", value=lambda s, a: special.centred(s).zeta(a)),
-    ("zeta_regular", 2): Entry(cuts="z", value=entire_in_order(special.zeta_regular)),
+    ("zeta_regular", 2): Entry(
+        cuts="z", value=entire_in_order(special.zeta_regular), internal=True),
     ("dilog", 1): Entry(
         "hypergeometric([1, 1], [2], z)", "0; -1; 2 - 3*z; z - z^2", "1 - z", "0; 1",
         value=lambda z: z.polylog(2)),
@@ -273,7 +276,7 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
         value=special.lambert_w, real=False, indexed=True),
     ("lambert_w_above", 2): Entry(
         "exp(-lambert_w_above(a, z))/(1 + lambert_w_above(a, z))", cuts="-z",
-        value=special.lambert_w_above, real=False, indexed=True),
+        value=special.lambert_w_above, real=False, indexed=True, internal=True),
 
     ("elliptic_kc", 1): Entry(
         "pi/8*hypergeometric([3/2, 3/2], [2], z)", "-1/4; 1 - 2*z; z - z^2", "1 - z", "pi/2",
@@ -330,6 +333,9 @@ _IS_CLEAR: dict[str, Callable[..., bool]] = {
     _ELLIPTIC_CUTS: special.is_elliptic_clear,
     _THIRD_KIND_CUTS: lambda *balls: special.is_elliptic_clear(balls[1], balls[0], balls[2]),
 }
+
+#: The functions of the table that a user may name.
+PUBLIC_NAMES = frozenset(name for (name, _), entry in FUNCTIONS.items() if not entry.internal)
 
 _ALIASES = {
     **{"a" + name[3:]: name for name, _ in FUNCTIONS if name.startswith("arc")},
@@ -389,12 +395,12 @@ def value_of(name: str, count: int) -> Callable[..., Ball]:
 
 
 def is_function(name: str) -> bool:
-    """Return whether a function of this name is known, with any number of arguments."""
-    return name in _ALIASES or any(name == known for known, _ in (*FUNCTIONS, *_REWRITTEN))
+    """Return whether a user may call a function of this name, with some number of arguments."""
+    return name in PUBLIC_NAMES or name in _ALIASES or any(name == key[0] for key in _REWRITTEN)
 
 
-def checked_call(name: str, arguments: Sequence[Term]) -> Term:
-    """Return the term of a call that the user wrote; refuse one that cannot be evaluated."""
+def checked_call(name: str, arguments: Sequence[Term], internal: bool = False) -> Term:
+    """Return the term of a call that the user wrote, or this package if it is ``internal``."""
     key = (_ALIASES.get(name, name), len(arguments))
     if key[0] in ("max", "min") and len(arguments) > 2:
         halves = (arguments[: len(arguments) // 2], arguments[len(arguments) // 2 :])
@@ -403,7 +409,7 @@ def checked_call(name: str, arguments: Sequence[Term]) -> Term:
     if groups == ([0, 1] if name == "hypergeometric" else []):
         if key in _REWRITTEN:
             return _REWRITTEN[key](*arguments)
-        if key in FUNCTIONS:
+        if key in FUNCTIONS and (internal or key[0] in PUBLIC_NAMES):
             return terms.call(key[0], *arguments)
     written = quoted(Term(terms.CALL, name, tuple(arguments)))
     if is_function(name):

@@ -6,6 +6,7 @@ from formulas import function
 from sage.all import CBF, RBF
 
 from sage_chebdfin.terms.algebra.holomorphic import evaluator, singularities
+from sage_chebdfin.terms.algebra.rewriting import formula
 from sage_chebdfin.terms.reading.parser import parse
 
 
@@ -85,4 +86,4 @@ def test_several_variables_and_none():
     ],
 )
 def test_singularities(text, cuts, poles):
-    assert singularities(parse(text)) == (tuple(map(parse, cuts)), tuple(map(parse, poles)))
+    assert singularities(parse(text)) == (tuple(map(parse, cuts)), tuple(map(formula, poles)))

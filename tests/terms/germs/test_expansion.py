@@ -8,17 +8,17 @@ from formulas import function, number
 from germs import coefficient, end_of, ends, monomial, x_at
 from seeds import seeds
 
+from sage_chebdfin.terms.algebra.rewriting import formula
 from sage_chebdfin.terms.germs.coefficients import TooWide, Undecided
 from sage_chebdfin.terms.germs.expansion import expand
 from sage_chebdfin.terms.germs.germ import Setting
 from sage_chebdfin.terms.germs.special import ROWS
-from sage_chebdfin.terms.reading.parser import parse
 
 
 def widest(text, place, length):
     for depth in range(2, 12):
         try:
-            return expand(parse(text), *end_of(place)[0], Setting(depth, length, 200))
+            return expand(formula(text), *end_of(place)[0], Setting(depth, length, 200))
         except TooWide:
             continue
     raise TooWide(text)
@@ -85,7 +85,7 @@ def test_functions_at_their_singular_points(text, place):
 
 
 def test_every_function_of_the_table_is_tried():
-    calls = {(t.value, len(t.operands)) for text, _ in PAIRS for t in parse(text).walk()}
+    calls = {(t.value, len(t.operands)) for text, _ in PAIRS for t in formula(text).walk()}
     assert ROWS.keys() <= calls
 
 

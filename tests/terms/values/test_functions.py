@@ -38,19 +38,27 @@ def assert_close(ball, expected, is_real_input):
         assert ball.imag().is_zero()
 
 
-NOT_IN_SAGE = ["expm1", "exp2", "log1p", "log2", "log10", "cbrt", "erfcx", "rgamma"]
-NOT_IN_SAGE += ["zeta_regular", "lambert_w_above"]
+NOT_IN_SAGE = ["expm1", "exp2", "log1p", "log2", "log10", "cbrt", "erfcx"]
+
+# These have values at real points only.
+SWITCHES = ["floor", "ceil", "frac", "sgn", "heaviside", "unit_step", "max", "min"]
+SYMBOLIC = {name: f"{name}_symbolic" for name in ("abs", "max", "min")}
 
 
 @pytest.mark.parametrize(
-    ("name", "count"), [key for key in FUNCTIONS if key[0] not in ("hypergeometric", *NOT_IN_SAGE)]
+    ("name", "count"),
+    [
+        key
+        for key, entry in FUNCTIONS.items()
+        if not entry.internal and key[0] not in ("hypergeometric", *NOT_IN_SAGE)
+    ],
 )
 def test_values_branches_and_reality(name, count):
     parameters = [FIRST_ARGUMENT.get(name, QQ(2) / 7), QQ(3) / 5, QQ(1) / 9][: count - 1]
-    function = sage.all.abs_symbolic if name == "abs" else getattr(sage.all, name)
+    function = getattr(sage.all, SYMBOLIC.get(name, name))
     symbols = [SR.var(f"v{k}") for k in range(count)]
     expression = function(*symbols)
-    for point in [z for z in POINTS if z in QQ or name != "arctan2"]:
+    for point in [z for z in POINTS if z in QQ or name not in ("arctan2", *SWITCHES)]:
         arguments = [*parameters, point]
         term = terms.call(name, *(read_term(a, "it") for a in arguments))
         if name in BY_MPMATH:
