@@ -118,7 +118,16 @@ def test_models_in_pieces(pieces):
     assert repr(pieces["problem"]) == "exp(x)"
 
 
-@pytest.mark.parametrize("name", ["format-1-kinds.pickle", "format-1-pieces.pickle"])
+def test_sources_in_pieces():
+    saved = pickle.loads((DATA / "format-1-split.pickle").read_bytes())
+    assert repr(saved["formula"].problem()) == "abs(sin(3*x)) + floor(x)"
+    assert saved["formula"].roots() == [0]
+    for name in ("equation", "piece"):
+        slope = BALLS(saved[name].derivative()(9))
+        assert slope.contains_exact(QQ("-1/54")) and slope.rad() < 1e-9
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in DATA.glob("*.pickle")))
 def test_saving_again_names_nothing_new(name):
     """Each name in a pickle must exist in every later release."""
 

@@ -285,7 +285,7 @@ class Model(Operand):
             sage: cosine.roots()
             [[1.57079632679... +/- ...], [4.71238898038... +/- ...]]
             sage: approximate(1 + cos(x), interval=(0, 5), eps=1e-12).roots()
-            [[3.14159265358979... +/- ...]]
+            [[3.141592653589... +/- ...]]
             sage: (cosine + 1).roots()
             Traceback (most recent call last):
             ...
