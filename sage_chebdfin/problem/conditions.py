@@ -170,7 +170,7 @@ class LinearCondition:
 
 def read_conditions(conditions: Any, order: int) -> InitialValues | tuple[Condition, ...]:
     """Return one condition or a list of them, as initial values if that is what they are."""
-    found = tuple(map(_read_condition, conditions if is_sequence(conditions) else [conditions]))
+    found = tuple(map(read_condition, conditions if is_sequence(conditions) else [conditions]))
     initial = _as_initial_values(found)
     if initial is not None:
         return initial
@@ -185,7 +185,8 @@ def read_conditions(conditions: Any, order: int) -> InitialValues | tuple[Condit
     return found
 
 
-def _read_condition(condition: Any) -> Condition:
+def read_condition(condition: Any) -> Condition:
+    """Return an equation in :func:`value_at`."""
     if isinstance(condition, LinearForm):
         raise InputTypeError(f"the condition {condition} lacks a value: write {condition} == ...")
     if not isinstance(condition, LinearCondition):

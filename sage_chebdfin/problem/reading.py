@@ -161,21 +161,28 @@ def _general_polynomials(
     return polynomials, forcing, variable
 
 
+def uses_conditions(initial: Any, point: Any, conditions: Any) -> bool:
+    """Return whether conditions were given, which excludes initial values and their point."""
+    if conditions is None or (is_sequence(conditions) and len(conditions) == 0):
+        return False
+    if initial is not None:
+        raise InputError(
+            "both initial and conditions were given. Give only one: an initial value can be "
+            "written as a condition, such as value_at(0) == 1"
+        )
+    if point != 0:
+        raise InputError(
+            f"at={point} says where initial values are taken, and has no meaning with "
+            "conditions. Drop it, and put the point in value_at"
+        )
+    return True
+
+
 def _read_side_conditions(
     initial: Any, at: Any, conditions: Any, order: int
 ) -> InitialValues | tuple[Condition, ...]:
     point = read_number(at, "at")
-    if conditions is not None and not (is_sequence(conditions) and len(conditions) == 0):
-        if initial is not None:
-            raise InputError(
-                "both initial and conditions were given. Give only one: an initial value can be "
-                "written as a condition, such as value_at(0) == 1"
-            )
-        if point != 0:
-            raise InputError(
-                f"at={point} says where initial values are taken, and has no meaning with "
-                "conditions. Drop it, and put the point in value_at"
-            )
+    if uses_conditions(initial, point, conditions):
         return read_conditions(conditions, order)
     if initial is None and order:
         raise InputError(
@@ -183,10 +190,11 @@ def _read_side_conditions(
             "conditions. Pass initial=[y(at), y'(at), ...], or conditions=[value_at(0) == 1, ...]"
         )
     entries = () if initial is None else initial if is_sequence(initial) else (initial,)
-    return InitialValues(point, tuple(_initial_value(v, k) for k, v in enumerate(entries)))
+    return InitialValues(point, tuple(initial_value(v, k) for k, v in enumerate(entries)))
 
 
-def _initial_value(value: Any, k: int) -> Any:
+def initial_value(value: Any, k: int) -> Any:
+    """Return the number ``initial[k]``."""
     if isinstance(value, (LinearForm, LinearCondition)):
         raise InputTypeError(f"{value} is not an initial value: pass it in conditions=[...]")
     return read_number(value, f"the initial value initial[{k}]")

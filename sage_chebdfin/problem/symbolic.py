@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 from sage.symbolic.expression import Expression
@@ -25,8 +25,12 @@ from .reading import read_problem
 from .statement import Problem
 
 
-class _Use(NamedTuple):
-    """The term ``weight * name^(order)(argument)``, or just ``weight`` without a ``call``."""
+class Use(NamedTuple):
+    """
+    The term ``weight * name^(order)(argument)``, or just ``weight`` without a ``call``.
+
+    In a system, ``call`` may also be an unknown constant, or an integral of unknowns.
+    """
 
     weight: Term
     call: Any = None
@@ -34,6 +38,8 @@ class _Use(NamedTuple):
     @property
     def name(self) -> str:
         head = self.call.operator()
+        if head is None:
+            return str(self.call)
         return str((head.function() if isinstance(head, FDerivativeOperator) else head).name())
 
     @property
@@ -59,7 +65,7 @@ def _is_unknown(expression: Any) -> bool:
     return isinstance(head, SymbolicFunction)
 
 
-def _unknowns(expression: Any) -> Iterator[Any]:
+def unknown_calls(expression: Any) -> Iterator[Any]:
     """Yield the values of functions declared by ``function``, and of their derivatives."""
     pending = [expression]
     while pending:
@@ -74,27 +80,49 @@ def is_equation(problem: Any, has_data: bool) -> bool:
     """Return whether a problem is an equation: a relation, or a formula in an unknown function."""
     if not isinstance(problem, Expression):
         return False
-    uses = (_Use(terms.ONE_TERM, call) for call in _unknowns(problem))
+    uses = (Use(terms.ONE_TERM, call) for call in unknown_calls(problem))
     return problem.is_relational() or any(has_data or use.order for use in uses)
 
 
-def _linear(expression: Any, what: str) -> list[_Use]:
-    """Write an expression, or the difference of the sides of an equation, as a sum of uses."""
+def is_integral(expression: Any) -> bool:
+    """Return whether an expression is a definite integral that Sage has left as it is."""
+    return type(expression.operator()).__name__ == "DefiniteIntegral"
+
+
+def has_integral(expression: Any) -> bool:
+    """Return whether such an integral is anywhere in an expression."""
+    return is_integral(expression) or any(map(has_integral, expression.operands()))
+
+
+def linear_parts(expression: Any, what: str, constants: Collection[str] | None = None) -> list[Use]:
+    """
+    Write an expression, or the difference of the sides of an equation, as a sum of uses.
+
+    Unknown constants and integrals are uses only if ``constants`` names the former.
+    """
     head, operands = expression.operator(), expression.operands()
     if expression.is_relational():
         if head is not operator.eq:
             raise InputTypeError(f"{what} {quoted(expression)} must be an equation, with ==")
-        left, right = (_linear(side, what) for side in operands)
+        left, right = (linear_parts(side, what, constants) for side in operands)
         return left + [use._replace(weight=terms.negate(use.weight)) for use in right]
-    if _is_unknown(expression):
-        return [_Use(terms.ONE_TERM, expression)]
-    holders = [k for k, part in enumerate(operands) if next(_unknowns(part), None) is not None]
+
+    def has_unknown(part: Any) -> bool:
+        if constants and any(str(name) in constants for name in part.variables()):
+            return True
+        return next(unknown_calls(part), None) is not None
+
+    holders = [k for k, part in enumerate(operands) if has_unknown(part)]
+    if _is_unknown(expression) or (head is None and has_unknown(expression)):
+        return [Use(terms.ONE_TERM, expression)]
+    if constants is not None and holders == [0] and is_integral(expression):
+        return [Use(terms.ONE_TERM, expression)]
     if not holders:
-        return [_Use(read_term(expression, what))]
+        return [Use(read_term(expression, what))]
     if head is add_vararg:
-        return [use for part in operands for use in _linear(part, what)]
+        return [use for part in operands for use in linear_parts(part, what, constants)]
     if head is mul_vararg and len(holders) == 1:
-        uses = _linear(operands.pop(holders[0]), what)
+        uses = linear_parts(operands.pop(holders[0]), what, constants)
         weights = [read_term(part, what) for part in operands]
         return [use._replace(weight=terms.mul(*weights, use.weight)) for use in uses]
     raise InputError(
@@ -103,7 +131,7 @@ def _linear(expression: Any, what: str) -> list[_Use]:
     )
 
 
-def _only_name(uses: list[_Use], known: str | None, what: str) -> str:
+def _only_name(uses: list[Use], known: str | None, what: str) -> str:
     for use in uses:
         known = known or use.name
         if use.name != known:
@@ -123,10 +151,10 @@ def read_equation(
     equation: Any, initial: Any, at: Any, conditions: Any, rhs: Any, interval: Any
 ) -> Problem:
     """Return the problem of a symbolic equation, or of an expression that should equal ``rhs``."""
-    parts = _linear(equation, "the equation")
+    parts = linear_parts(equation, "the equation")
     uses = [use for use in parts if use.call is not None]
     name = _only_name(uses, None, f"the equation {quoted(equation)}")
-    variable = _variable(uses)
+    variable = variable_of(uses)
     common_variable((use.weight for use in parts), variable)
     forcing = read_term(rhs, "rhs")
     if equation.is_relational() and not forcing.is_zero():
@@ -158,7 +186,8 @@ def read_equation(
     return problem
 
 
-def _variable(uses: list[_Use]) -> str:
+def variable_of(uses: list[Use]) -> str:
+    """Return the variable at which an equation takes its unknown functions."""
     names = [str(use.argument) for use in uses if use.argument.is_symbol()]
     for use in uses:
         if not use.argument.is_symbol() or str(use.argument) != names[0]:
@@ -204,7 +233,7 @@ def read_symbolic_conditions(conditions: Any, name: str | None = None) -> Any:
 
 def _condition(condition: Any, name: str | None) -> tuple[str, Any]:
     what = f"the condition {quoted(condition)}"
-    parts = _linear(condition, "the condition")
+    parts = linear_parts(condition, "the condition")
     uses = [use for use in parts if use.call is not None]
     name = _only_name(uses, name, what)
     if not condition.is_relational():

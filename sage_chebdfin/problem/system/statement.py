@@ -55,9 +55,9 @@ class System(NamedTuple):
     """
     Equations and conditions on a ``segment`` that holds all their points.
 
-    At the ``singular`` ends, each -1 or 1 in the parameter of the segment, the lead of the last
-    equation of the first unknown has a simple zero, and the solution is the analytic one.
-    ``breaks`` are points at which the result is to be split, and ``text`` is what was read.
+    At the ``singular`` ends, each -1 or 1 in the parameter of the segment, there is one unknown
+    function, whose components come first. The lead of its last equation has a simple zero there,
+    and the solution is the analytic one. ``text`` is the problem as it was read.
     """
 
     equations: tuple[Equation, ...]
@@ -67,7 +67,6 @@ class System(NamedTuple):
     variable: str
     text: str
     singular: tuple[int, ...] = ()
-    breaks: tuple[Number, ...] = ()
 
     def numbers(self) -> list[Number]:
         """Return the numbers in the conditions."""
@@ -95,13 +94,12 @@ def system_state(system: System) -> Any:
         system.variable,
         system.text,
         system.singular,
-        tuple(map(number_state, system.breaks)),
     )
 
 
 def system_from_state(state: Any, revived: Callable[[str, Any], Any]) -> System:
     """Return the system of :func:`system_state`; ``revived`` rebuilds a source from its kind."""
-    equations, constraints, unknowns, segment, variable, text, singular, breaks = state
+    equations, constraints, unknowns, segment, variable, text, singular = state
     number = number_from_state
 
     def function(saved: Any) -> Function:
@@ -121,5 +119,4 @@ def system_from_state(state: Any, revived: Callable[[str, Any], Any]) -> System:
         variable,
         text,
         singular,
-        tuple(map(number, breaks)),
     )

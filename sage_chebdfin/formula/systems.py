@@ -1,0 +1,136 @@
+"""
+Which linear problems go to the solver for systems, and the sources of their unknowns.
+
+An equation with polynomial coefficients goes to the recurrence, which is faster. The solver for
+systems takes all others, and those that the recurrence finds singular or past the limits.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any, Callable, NamedTuple
+
+from sage.symbolic.expression import Expression
+
+from ..enclosure.cover import PiecewiseSource
+from ..errors import ChebDFinError, InputError, InputTypeError, LimitError, SingularityError
+from ..problem.interval import read_segment
+from ..problem.ore import is_operator
+from ..problem.reading import DEFAULT_INTERVAL
+from ..problem.symbolic import has_integral
+from ..problem.system.equations import is_differential, is_matrix, is_source, read_equations
+from ..problem.system.reading import read_system
+from ..problem.system.statement import Function, System, system_from_state
+from ..series.segment import Segment, segment_from_state
+from ..solver.system.solution import SmoothUnknown, Solver, SplitUnknown
+from ..terms.algebra.rational_functions import irrational_part
+from ..terms.reading.numbers import is_sequence
+from ..terms.terms import Term, scalar_from_state
+from .source import ExpressionSource
+
+
+class Arguments(NamedTuple):
+    """The arguments that state a problem, with each model replaced by its source."""
+
+    problem: Any
+    initial: Any
+    at: Any
+    conditions: Any
+    rhs: Any
+    interval: Any
+    unknowns: Any
+
+
+def solve(
+    arguments: Arguments, usual: Callable[[], Any], finish: Callable[[SplitUnknown], Any]
+) -> Any:
+    """
+    Return ``usual()`` if the problem is not for a system, or else ``finish`` of its unknowns.
+
+    That is a tuple for a matrix or a list of ``unknowns``, and otherwise the one result.
+    """
+    refusal = None
+    if not _is_system(arguments):
+        try:
+            return usual()
+        except (InputError, InputTypeError, SingularityError, LimitError) as error:
+            if not _is_general(arguments):
+                if isinstance(error, (InputError, InputTypeError)) or not _has_data(arguments):
+                    raise
+                refusal = error
+    try:
+        results = tuple(map(finish, read_unknowns(arguments)))
+    except ChebDFinError:
+        if refusal is None:
+            raise
+        raise refusal from None
+    return results if is_sequence(arguments.unknowns) or is_matrix(arguments.problem) else results[0]
+
+
+def _entries(value: Any) -> list[Any]:
+    return list(value) if is_sequence(value) else [value]
+
+
+def _is_system(arguments: Arguments) -> bool:
+    """Return whether the form of the arguments alone rules out the recurrence."""
+    problem = arguments.problem
+    if arguments.unknowns is not None or is_matrix(problem) or is_source(arguments.rhs):
+        return True
+    return is_sequence(problem) and any(is_source(a) or is_differential(a) for a in problem)
+
+
+def _has_data(arguments: Arguments) -> bool:
+    problem = arguments.problem
+    return is_sequence(problem) or is_operator(problem) or is_differential(problem)
+
+
+def _is_general(arguments: Arguments) -> bool:
+    """Return whether one equation has a coefficient that is not rational, or an integral condition."""
+    if not _has_data(arguments):
+        return False
+    try:
+        equations = read_equations(arguments.problem, arguments.rhs, None)
+    except ChebDFinError:
+        return False
+    conditions = (c for c in _entries(arguments.conditions) if isinstance(c, Expression))
+    weights = equations.rows[0].weights.values()
+    general = any(map(has_integral, conditions)) or any(map(irrational_part, weights))
+    return general and all(equations.orders().values())
+
+
+def read_unknowns(arguments: Arguments) -> list[SplitUnknown]:
+    """Return the sources of the unknowns of any linear problem. They share their work."""
+    problem, initial, at, conditions, rhs, interval, unknowns = arguments
+    equations = read_equations(problem, rhs, unknowns)
+    models = [f for w, f0 in equations.rows for f in (*w.values(), f0) if hasattr(f, "segment")]
+    window = read_segment(models[0].segment if models and interval is DEFAULT_INTERVAL else interval)
+    solver = _solver(read_system(equations, initial, at, conditions, window))
+    return [SplitUnknown(solver, k, window) for k in range(len(equations.names))]
+
+
+def _solver(system: System) -> Solver:
+    segment = system.segment
+
+    @cache
+    def source_of(function: Function) -> Any:
+        if isinstance(function, Term):
+            return _formula(function, segment, system.variable)
+        if isinstance(function, PiecewiseSource):
+            function = function.between(segment.start, segment.end)
+            return function.whole(True) or function
+        return function.on(segment)
+
+    return Solver(system, source_of)
+
+
+def _formula(term: Term, segment: Segment, variable: str) -> Any:
+    return ExpressionSource(term, segment, variable)
+
+
+def unknown_from_state(state: Any, revived: Callable[[str, Any], Any]) -> Any:
+    """Rebuild the source of an unknown; ``revived`` does so for those of its coefficients."""
+    system, index, segment, order, *split = state
+    place = _solver(system_from_state(system, revived)), index, segment_from_state(segment), order
+    if split:
+        return SplitUnknown(*place, tuple(map(scalar_from_state, split[0])))
+    return SmoothUnknown(*place)

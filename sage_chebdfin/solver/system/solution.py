@@ -1,0 +1,275 @@
+"""The unknowns of a system, as sources of enclosures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import comb
+from typing import Any
+
+from ... import limits
+from ...enclosure import arithmetic
+from ...enclosure.cover import Cover, Jump, Piece, PiecewiseSource
+from ...enclosure.enclosure import Enclosure
+from ...enclosure.goal import DEFAULT_ACCURACY, NEGLIGIBLE, Goal
+from ...enclosure.source import Source, derivative_text
+from ...errors import AccuracyError, InputError
+from ...problem.system.statement import System, system_state
+from ...proof.system.residual import size
+from ...series.norms import mean_square_norm
+from ...series.scalars import ONE, Bound, Scalar, abs_up, log2_up, power_of_two, round_up
+from ...series.segment import Segment, segment_state
+from ...series.substitution import constant
+from ...terms import terms
+from ...terms.algebra.derivatives import nth_derivative
+from ...terms.values.constants import balls_in
+from .coefficients import Operator, SourceOf
+from .merging import likely_degree, merged, within
+from .refiner import Refiner
+
+#: Unless one polynomial is asked for, pieces are preferred to one of a higher degree.
+_LONGEST = 5000
+
+#: The cells are this much more accurate than the polynomial that is to replace them.
+_MARGIN = power_of_two(-14)
+
+
+class Solver:
+    """The work on one system, which its unknowns and their derivatives share."""
+
+    def __init__(self, system: System, source_of: SourceOf) -> None:
+        self.system, self.source_of = system, source_of
+        functions = dict.fromkeys(f for equation in system.equations for f in equation.functions())
+        sources = list(map(source_of, functions))
+        self.is_smooth = not any(isinstance(source, PiecewiseSource) for source in sources)
+        balls = [*(source.balls() for source in sources), *map(balls_in, system.numbers())]
+        self.balls = list(dict.fromkeys(ball for part in balls for ball in part))
+        self._refiners: dict[int, Refiner] = {}
+
+    def refiner(self, order: int = 0, width: Bound | None = None) -> Refiner:
+        """Return a refiner for derivatives of this order, with covers within ``width``."""
+        depth = order if self.system.singular else max(order - 1, 0)
+        known = self._refiners.get(depth)
+        if known is None or (width is not None and width < known.operator.width):
+            width = min(width or ONE, power_of_two(-128))
+            self._refiners[depth] = Refiner(Operator(self.system, self.source_of, depth, width))
+        return self._refiners[depth]
+
+    def pieces(self, index: int, order: int, radius: Bound) -> tuple[list[Piece], Refiner]:
+        """Enclose a derivative of an unknown on each cell, within ``radius`` if the data allow."""
+        _, component, count, factor = self.system.unknowns[index]
+        if factor == terms.ONE_TERM:
+            return self._component(component, count, order, radius)
+        # Leibniz's rule. The first pass settles the mesh, which all terms must share.
+        weights = [self.source_of(nth_derivative(factor, order - k)) for k in range(order + 1)]
+        whole = [Piece(self.system.segment, w.enclose(Goal.within(radius))) for w in weights]
+        share = radius / (2 ** (order + 2) * max(size(piece.enclosure) for piece in whole))
+        for _ in range(2):
+            found = [self._component(component, count, k, share, order) for k in range(order + 1)]
+        pieces = []
+        for parts in zip(*(cells for cells, _ in found)):
+            segment, total = parts[0].segment, arithmetic.scalar(0)
+            for k, part in enumerate(parts):
+                weight = within([whole[k]], segment, 0)[0].enclosure
+                term = arithmetic.multiply(arithmetic.scaled(weight, comb(order, k)), part.enclosure)
+                total = arithmetic.add(total, term)
+            pieces.append(Piece(segment, total))
+        return pieces, found[-1][1]
+
+    def _component(
+        self, first: int, count: int, order: int, radius: Bound, highest: int = 0
+    ) -> tuple[list[Piece], Refiner]:
+        """Enclose a derivative of a component that is followed by its derivatives, ``count`` in all."""
+        held = min(order, max(count - 1, 0))
+        extra, segment = order - held, self.system.segment
+        factor = segment.half**-extra
+        radius /= abs_up(factor)
+        width, previous = None if self.is_smooth else radius * power_of_two(-40), None
+        while True:
+            refiner = self.refiner(max(extra, highest - count + 1), width)
+            found = refiner.enclose(first + held, extra, radius)
+            pairs = list(zip(refiner.mesh, found))
+            worst = max(a.radius for cell, a in pairs if not (extra and refiner.in_jump(cell)))
+            if self.is_smooth or worst <= radius or (previous and 2 * worst > previous):
+                break
+            width, previous = refiner.operator.width * radius / worst * power_of_two(-16), worst
+        pieces = [
+            Piece(Segment(*map(segment.from_unit, (cell.start, cell.end))), a) for cell, a in pairs
+        ]
+        if extra:
+            pieces = [p._replace(enclosure=arithmetic.scaled(p.enclosure, factor)) for p in pieces]
+        return pieces, refiner
+
+
+@dataclass(eq=False)
+class _Unknown:
+    """A derivative of some ``order`` of the unknown of this ``index``, on part of the segment."""
+
+    solver: Solver
+    index: int
+    segment: Segment
+    order: int = 0
+
+    def __post_init__(self) -> None:
+        self.variable = self.solver.system.variable
+        if not all(x in self.solver.system.segment for x in (self.segment.start, self.segment.end)):
+            raise InputError(
+                f"the solution is known on {self.solver.system.segment} only, not on {self.segment}"
+            )
+
+    def _pieces(self, radius: Bound) -> list[Piece]:
+        return within(self.solver.pieces(self.index, self.order, radius)[0], self.segment, radius)
+
+    def _size(self) -> Bound:
+        """Return about the size of the function, or a tiny radius in which it is lost."""
+        component = self.solver.system.unknowns[self.index].component
+        radius, step = self.solver.refiner().usual_radius(component), 32
+        while True:
+            parts = [piece.enclosure for piece in self._pieces(radius)]
+            norm = max(mean_square_norm(a.series) for a in parts)
+            worst = sorted(a.radius for a in parts)[len(parts) // 2]
+            if norm > worst * 2**40 or not worst or worst > 64 * radius or step > 512:
+                return max(norm, worst) or radius
+            radius, step = radius * power_of_two(-step), 2 * step
+
+    def balls(self) -> list[str]:
+        return self.solver.balls
+
+    def derivative(self) -> Any:
+        return replace(self, order=self.order + 1)
+
+    def statement(self) -> str:
+        system = self.solver.system
+        which = f"{system.unknowns[self.index].name} in " if len(system.unknowns) > 1 else ""
+        return derivative_text(f"{which}the solution of {system.text}", self.order)
+
+    def state(self) -> Any:
+        system = system_state(self.solver.system)
+        return system, self.index, segment_state(self.segment), self.order
+
+
+class SmoothUnknown(_Unknown, Source):
+    """An unknown of a system with smooth coefficients, as one polynomial."""
+
+    kind = "system"
+
+    def enclose(self, goal: Goal) -> Enclosure:
+        limits.check("degree", goal.degree or 0, "Ask for a lower degree, or give eps instead")
+        if goal.eps is None:
+            scale = self._size()
+            wanted, least = scale * DEFAULT_ACCURACY * NEGLIGIBLE / 64, scale / 2 ** goal.patience()
+        else:
+            scale = least = wanted = goal.eps * NEGLIGIBLE
+        while True:
+            pieces = self._pieces(wanted * _MARGIN)
+            worst = max(piece.enclosure.radius for piece in pieces)
+            series, radius, _ = found = merged(pieces, max(wanted, worst) / 2)
+            tolerance = goal.tolerance(series)
+            if radius <= tolerance or (goal.eps is None and wanted <= least):
+                return found
+            if worst > wanted and self.balls():
+                goal.check_balls(series, radius, self.balls())
+                return found
+            if goal.eps is not None or tolerance > 4 * NEGLIGIBLE * radius:
+                wanted *= min(tolerance / radius, 1) / 16
+            else:
+                wanted = max(wanted * min(wanted / scale, DEFAULT_ACCURACY), least)
+            wanted = power_of_two(log2_up(wanted) - 1)
+
+    def on(self, segment: Segment) -> SmoothUnknown:
+        return replace(self, segment=segment)
+
+
+@dataclass(eq=False)
+class SplitUnknown(_Unknown, PiecewiseSource):
+    """An unknown of any system, in pieces that end at the ``breakpoints``, among others."""
+
+    kind = "system in pieces"
+
+    breakpoints: tuple[Scalar, ...] = ()
+
+    def whole(self, forced: bool) -> Source | None:
+        if not self.solver.is_smooth:
+            return None
+        if not forced:
+            tolerance = self._size() * DEFAULT_ACCURACY
+            if likely_degree(self._pieces(tolerance), tolerance) > _LONGEST:
+                return None
+        return SmoothUnknown(self.solver, self.index, self.segment, self.order)
+
+    def between(self, start: Any, end: Any) -> SplitUnknown:
+        return replace(self, segment=Segment(start, end))
+
+    def state(self) -> Any:
+        return *super().state(), tuple(map(terms.scalar_state, self.breakpoints))
+
+    def value(self, eps: Bound | None) -> tuple[Scalar, Bound, bool]:
+        """Return a disc within ``eps`` that holds an unknown constant, and whether it is real."""
+        eps = eps or self._size() * DEFAULT_ACCURACY
+        series, radius, real = min((p.enclosure for p in self._pieces(eps / 16)), key=lambda a: a[1])
+        self._check(radius, eps * 63 / 64)
+        return series.value(0), radius, real
+
+    def _check(self, radius: Bound, allowed: Bound) -> None:
+        if radius > allowed:
+            Goal(eps=allowed).check_balls(constant(ONE), radius, self.balls())
+            raise AccuracyError("the coefficients cannot be enclosed finely enough. Raise eps")
+
+    def cover(self, eps: Bound | None, eager: bool = False) -> Cover:
+        system, window = self.solver.system, self.segment
+        eps = eps or self._size() * DEFAULT_ACCURACY
+        tolerance = eps * power_of_two(-10)
+        pieces, refiner = self.solver.pieces(self.index, self.order, tolerance * _MARGIN)
+        jumps = []
+        if self.order >= system.unknowns[self.index].order:
+            ends = [tuple(map(system.segment.from_unit, jump)) for jump in refiner.operator.jumps]
+            jumps = _take_jumps(pieces, ends, window)
+        points = (*map(system.segment.from_unit, refiner.operator.breaks), *self.breakpoints)
+        breaks = sorted({-ONE, ONE, *(t for t in map(window.to_unit, points) if -1 < t < 1)})
+        found = []
+        for start, end in zip(breaks, breaks[1:]):
+            stretch = Segment(window.from_unit(start), window.from_unit(end))
+            parts = within(pieces, stretch, tolerance * _MARGIN)
+            worst = max(part.enclosure.radius for part in parts)
+            self._check(worst, eps / 8)
+            found += _joined(parts, max(tolerance, worst / 2), 128 if eager else _LONGEST // 4)
+        return Cover(found, jumps)
+
+
+def _joined(pieces: Sequence[Piece], tolerance: Bound, degree: int) -> list[Piece]:
+    """Merge runs of pieces, where one polynomial of about this degree can replace them."""
+    if len(pieces) == 1 or likely_degree(pieces, tolerance) <= degree:
+        segment = Segment(pieces[0].segment.start, pieces[-1].segment.end)
+        return [Piece(segment, merged(pieces, tolerance))]
+    k, degree = len(pieces) // 2, min(degree, 128)
+    return _joined(pieces[:k], tolerance, degree) + _joined(pieces[k:], tolerance, degree)
+
+
+def _take_jumps(pieces: list[Piece], ends: Sequence[Any], window: Segment) -> list[Jump]:
+    """
+    Return the jumps between these ends that meet a window on the real line.
+
+    A jump holds the values on its own cells, and the limits from the cells beside it. Nothing is
+    claimed of a piece inside a jump, so each is replaced by the limit on its side.
+    """
+    stretches: list[list[Scalar]] = []
+    for start, end in ends:
+        if stretches and start <= stretches[-1][1]:
+            start, end = stretches[-1][0], max(stretches.pop()[1], end)
+        stretches.append([start, end])
+    jumps = []
+    for start, end in stretches:
+        if end < window.start or start > window.end:
+            continue
+        first = sum(piece.segment.end <= start for piece in pieces)
+        last = sum(piece.segment.start < end for piece in pieces)
+        sides = [(pieces[k].enclosure, s) for k, s in ((first - 1, 1), (last, -1)) if 0 <= k < len(pieces)]
+        limits_ = [Enclosure(constant(a.series.value(s)), a.radius, a.real) for a, s in sides]
+        centre = (limits_[0].series + limits_[-1].series).scaled(ONE / 2)
+        values = [*limits_, *(piece.enclosure for piece in pieces[first:last])]
+        radius = max((a.series - centre).sum_norm() + a.radius for a in values)
+        values = Enclosure(centre, round_up(radius), limits_[0].real)
+        jumps.append(Jump(max(start, window.start), min(end, window.end), values))
+        for k in range(first, last):
+            pieces[k] = Piece(pieces[k].segment, limits_[0 if 2 * k < first + last - 1 else -1])
+    return jumps
