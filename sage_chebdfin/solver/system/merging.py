@@ -56,7 +56,7 @@ def merged(pieces: Sequence[Piece], tolerance: Bound) -> Enclosure:
     if len(pieces) == 1:
         return pieces[0].enclosure
     breaks, parts = _breaks(pieces), [piece.enclosure for piece in pieces]
-    degree = max(int(likely_degree(pieces, tolerance) / 4), 1)
+    degree = max(int(likely_degree(pieces, tolerance) / 2), 1)
     limits.check("degree", degree, "Allow pieces")
     series = _interpolant(breaks, [a.series.real_part() for a in parts], degree, tolerance / 4)
     if not all(a.series.is_real() for a in parts):

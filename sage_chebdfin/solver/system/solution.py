@@ -28,10 +28,16 @@ from .merging import likely_degree, merged, within
 from .refiner import Refiner
 
 #: Unless one polynomial is asked for, pieces are preferred to one of a higher degree.
-_LONGEST = 5000
+_LONGEST = 2000
+
+#: On a mesh with no shorter cells than this, one polynomial is cheap enough anyway.
+_SHORTEST = ONE / 16
+
+#: Pieces are merged up to this degree.
+_SHORT = 100
 
 #: The cells are this much more accurate than the polynomial that is to replace them.
-_MARGIN = power_of_two(-14)
+_MARGIN = power_of_two(-8)
 
 
 class Solver:
@@ -191,7 +197,7 @@ class SplitUnknown(_Unknown, PiecewiseSource):
     def whole(self, forced: bool) -> Source | None:
         if not self.solver.is_smooth:
             return None
-        if not forced:
+        if not forced and min(cell.half for cell in self.solver.refiner().mesh) < _SHORTEST:
             tolerance = self._size() * DEFAULT_ACCURACY
             if likely_degree(self._pieces(tolerance), tolerance) > _LONGEST:
                 return None
@@ -232,7 +238,7 @@ class SplitUnknown(_Unknown, PiecewiseSource):
             parts = within(pieces, stretch, tolerance * _MARGIN)
             worst = max(part.enclosure.radius for part in parts)
             self._check(worst, eps / 8)
-            found += _joined(parts, max(tolerance, worst / 2), 128 if eager else _LONGEST // 4)
+            found += _joined(parts, max(tolerance, worst / 2), _SHORT if eager else _LONGEST)
         return Cover(found, jumps)
 
 
@@ -241,7 +247,7 @@ def _joined(pieces: Sequence[Piece], tolerance: Bound, degree: int) -> list[Piec
     if len(pieces) == 1 or likely_degree(pieces, tolerance) <= degree:
         segment = Segment(pieces[0].segment.start, pieces[-1].segment.end)
         return [Piece(segment, merged(pieces, tolerance))]
-    k, degree = len(pieces) // 2, min(degree, 128)
+    k, degree = len(pieces) // 2, _SHORT
     return _joined(pieces[:k], tolerance, degree) + _joined(pieces[k:], tolerance, degree)
 
 
