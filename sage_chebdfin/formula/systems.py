@@ -14,18 +14,20 @@ from sage.symbolic.expression import Expression
 
 from ..enclosure.cover import PiecewiseSource
 from ..errors import ChebDFinError, InputError, InputTypeError, LimitError, SingularityError
-from ..problem.interval import read_segment
 from ..problem.ore import is_operator
-from ..problem.reading import DEFAULT_INTERVAL
 from ..problem.symbolic import has_integral
 from ..problem.system.equations import is_differential, is_matrix, is_source, read_equations
 from ..problem.system.reading import read_system
 from ..problem.system.statement import Function, System, system_from_state
-from ..series.segment import Segment, segment_from_state
+from ..series.segment import segment_from_state
 from ..solver.system.solution import SmoothUnknown, Solver, SplitUnknown
 from ..terms.algebra.rational_functions import irrational_part
+from ..terms.algebra.switches import has_switch
 from ..terms.reading.numbers import is_sequence
 from ..terms.terms import Term, scalar_from_state
+from .analytic.domain import Obstacle
+from .pieces.source import PiecewiseFormula
+from .reading import read_finite
 from .source import ExpressionSource
 
 
@@ -39,6 +41,10 @@ class Arguments(NamedTuple):
     rhs: Any
     interval: Any
     unknowns: Any
+
+    def has_several(self) -> bool:
+        """Return whether the result is a tuple."""
+        return is_sequence(self.unknowns) or is_matrix(self.problem)
 
 
 def solve(
@@ -64,7 +70,7 @@ def solve(
         if refusal is None:
             raise
         raise refusal from None
-    return results if is_sequence(arguments.unknowns) or is_matrix(arguments.problem) else results[0]
+    return results if arguments.has_several() else results[0]
 
 
 def _entries(value: Any) -> list[Any]:
@@ -85,7 +91,7 @@ def _has_data(arguments: Arguments) -> bool:
 
 
 def _is_general(arguments: Arguments) -> bool:
-    """Return whether one equation has a coefficient that is not rational, or an integral condition."""
+    """Return whether one equation has an irrational coefficient, a switch or an integral."""
     if not _has_data(arguments):
         return False
     try:
@@ -93,8 +99,9 @@ def _is_general(arguments: Arguments) -> bool:
     except ChebDFinError:
         return False
     conditions = (c for c in _entries(arguments.conditions) if isinstance(c, Expression))
-    weights = equations.rows[0].weights.values()
-    general = any(map(has_integral, conditions)) or any(map(irrational_part, weights))
+    weights, rhs = equations.rows[0]
+    general = any(map(has_integral, conditions)) or any(map(irrational_part, weights.values()))
+    general |= has_switch(rhs)
     return general and all(equations.orders().values())
 
 
@@ -102,10 +109,9 @@ def read_unknowns(arguments: Arguments) -> list[SplitUnknown]:
     """Return the sources of the unknowns of any linear problem. They share their work."""
     problem, initial, at, conditions, rhs, interval, unknowns = arguments
     equations = read_equations(problem, rhs, unknowns)
-    models = [f for w, f0 in equations.rows for f in (*w.values(), f0) if hasattr(f, "segment")]
-    window = read_segment(models[0].segment if models and interval is DEFAULT_INTERVAL else interval)
+    window, breakpoints = read_finite(interval)
     solver = _solver(read_system(equations, initial, at, conditions, window))
-    return [SplitUnknown(solver, k, window) for k in range(len(equations.names))]
+    return [SplitUnknown(solver, k, window, 0, tuple(breakpoints)) for k in range(len(equations.names))]
 
 
 def _solver(system: System) -> Solver:
@@ -113,18 +119,22 @@ def _solver(system: System) -> Solver:
 
     @cache
     def source_of(function: Function) -> Any:
+        source: PiecewiseSource
         if isinstance(function, Term):
-            return _formula(function, segment, system.variable)
-        if isinstance(function, PiecewiseSource):
-            function = function.between(segment.start, segment.end)
-            return function.whole(True) or function
-        return function.on(segment)
+            source = PiecewiseFormula(function, (segment.start, segment.end), system.variable)
+        elif isinstance(function, PiecewiseSource):
+            source = function.between(segment.start, segment.end)
+        else:
+            return function.on(segment)
+        smooth = source.whole(True)
+        if isinstance(smooth, ExpressionSource):
+            try:
+                smooth.analytic_form()
+            except (Obstacle, InputError):
+                return source
+        return smooth or source
 
     return Solver(system, source_of)
-
-
-def _formula(term: Term, segment: Segment, variable: str) -> Any:
-    return ExpressionSource(term, segment, variable)
 
 
 def unknown_from_state(state: Any, revived: Callable[[str, Any], Any]) -> Any:

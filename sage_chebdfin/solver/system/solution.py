@@ -209,6 +209,9 @@ class SplitUnknown(_Unknown, PiecewiseSource):
     def state(self) -> Any:
         return *super().state(), tuple(map(terms.scalar_state, self.breakpoints))
 
+    def is_constant(self) -> bool:
+        return not self.solver.system.unknowns[self.index].order
+
     def value(self, eps: Bound | None) -> tuple[Scalar, Bound, bool]:
         """Return a disc within ``eps`` that holds an unknown constant, and whether it is real."""
         eps = eps or self._size() * DEFAULT_ACCURACY
