@@ -8,20 +8,24 @@ import numpy
 from sage.all import QQ, ZZ
 
 from . import progress
+from .enclosure.cover import PiecewiseSource
 from .enclosure.goal import Goal
 from .errors import InputError, InputTypeError
 from .formula.pieces.integral import integral_of
 from .formula.pieces.roots import roots_of
 from .formula.rational import read_rational
-from .formula.reading import read_formula, read_function
+from .formula.reading import read_formula
+from .formula.systems import Arguments, solve
 from .limits import applied
 from .model.interface import Model
 from .model.making import error_of, model_of, model_of_source
+from .model.systems import candidate_for, constant_ball, without_models
 from .model.values.roots import root_balls
 from .problem.interval import is_real_path, read_interval, read_path, read_segment
 from .problem.reading import DEFAULT_INTERVAL
 from .series.balls import real_interval, to_complex_ball, to_real_ball
 from .series.scalars import abs_up, log2_up
+from .solver.system.solution import SplitUnknown
 from .terms.printing import quoted
 from .terms.reading.numbers import is_sequence, read_degree, read_eps
 
@@ -37,6 +41,7 @@ def approximate(
     degree: Any = None,
     eps: Any = None,
     split: bool | None = None,
+    unknowns: Any = None,
     limits: Any = None,
 ) -> Any:
     r"""
@@ -46,12 +51,13 @@ def approximate(
 
     - ``problem`` -- a differential operator (ore_algebra's or Sage's), the list ``[a0, ..., ar]``
       of its coefficients, a symbolic linear differential equation, a symbolic expression, or a
-      NumPy series, whose domain is then the default interval
+      NumPy series, whose domain is then the default interval. Or a system: a list of symbolic
+      equations, or the matrix `A` of ``u' = A u + rhs``. Coefficients may be formulas or models
     - ``initial``, ``at`` -- the derivatives ``y(at), y'(at), ...``, not the Taylor coefficients.
       At a singular point, as many as single out one analytic solution. If ``at`` is outside the
       interval, the solution is continued along the straight path to its nearest point
     - ``conditions`` -- instead of ``initial``, one linear equation per order, in
-      :func:`value_at` or in the unknown of a symbolic equation
+      :func:`value_at` or in the unknowns of symbolic equations, and their integrals
     - ``rhs`` -- the right-hand side of an operator: a number or a function of the variable
     - ``interval`` -- the ends of a real or complex segment, with any breakpoints between them. An
       irrational end is moved slightly outward. For a formula, a real end may be ``oo`` or ``-oo``
@@ -62,11 +68,14 @@ def approximate(
     - ``split`` -- by default there are pieces only where one polynomial cannot serve, and
       ``degree`` alone means one polynomial. ``False``: one polynomial or an error. ``True``: pieces
       wherever they pay; ``degree`` then caps each, and may come with ``eps``
+    - ``unknowns`` -- the list of the unknown functions and constants of a system. ``initial`` has
+      the derivatives of the first, then those of the next
     - ``limits`` -- a :class:`Limits`, or a dictionary of some of its fields
 
     OUTPUT: a :class:`ChebyshevModel` ``f``. On the whole segment, the function is within
     ``f.error_bound()`` of ``f.polynomial()``. Or a :class:`PiecewiseModel`, whose bound holds
-    outside ``f.jumps()``. If that cannot be proved, an error is raised.
+    outside ``f.jumps()``. If that cannot be proved, an error is raised. A matrix or a list of
+    ``unknowns`` gives a tuple, with a ball for each constant.
 
     EXAMPLES:
 
@@ -110,11 +119,15 @@ def approximate(
                 "split=True they go together, and degree caps each piece"
             )
         goal = Goal(None if degree is None else read_degree(degree), _read_eps(eps))
-        source = read_function(
-            problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval
-        )
         has_breakpoints = is_sequence(interval) and len(interval) > 2
-        return model_of(source, goal, None if split is None else bool(split), has_breakpoints)
+
+        def result(source: PiecewiseSource) -> Any:
+            if isinstance(source, SplitUnknown) and source.is_constant():
+                return constant_ball(source, goal.eps)
+            return model_of(source, goal, None if split is None else bool(split), has_breakpoints)
+
+        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns)
+        return solve(without_models(arguments), result)
 
 
 def validate(
@@ -128,6 +141,7 @@ def validate(
     interval: Any = DEFAULT_INTERVAL,
     method: str = "residual",
     ring: Any = None,
+    unknowns: Any = None,
     limits: Any = None,
 ) -> Any:
     """
@@ -142,7 +156,8 @@ def validate(
       needs an equation without singular points on the interval
     - ``ring`` -- for ``"picard"`` only: ``QQ`` or a ``RealBallField`` to compute in
 
-    The other arguments are those of :func:`approximate`.
+    The other arguments are those of :func:`approximate`. Where that returns a tuple, ``candidate``
+    lists one polynomial for each unknown, and the result is a tuple too.
 
     OUTPUT: a real interval that holds the sup norm of the function minus ``candidate``.
 
@@ -161,10 +176,13 @@ def validate(
     if ring is not None and method != "picard":
         raise InputError('ring is for method="picard" only. The residual proof is exact: drop it')
     with applied(limits), progress.reporting():
-        source = read_function(
-            problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval
-        )
-        return real_interval(*error_of(source, candidate, method == "picard", ring))
+        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns)
+
+        def result(source: PiecewiseSource) -> Any:
+            own = candidate_for(source, candidate, arguments, method == "picard")
+            return real_interval(*error_of(source, own, method == "picard", ring))
+
+        return solve(without_models(arguments), result)
 
 
 def enclose_integral(expression: Any, interval: Any, *, eps: Any = None, limits: Any = None) -> Any:

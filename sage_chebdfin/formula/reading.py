@@ -38,7 +38,7 @@ def read_function(
 ) -> PiecewiseSource:
     """Return the source of whatever ``approximate`` takes."""
     if not is_symbolic(problem):
-        segment, breakpoints = _finite(interval)
+        segment, breakpoints = read_finite(interval)
         conditions = read_symbolic_conditions(conditions)
         equation = read_problem(
             problem, initial, at=at, conditions=conditions, rhs=rhs, interval=segment
@@ -46,7 +46,7 @@ def read_function(
         return SplitSolution(solution_of(equation), breakpoints)
     given = _given(initial, at, conditions, rhs)
     if is_equation(problem, bool(given)):
-        segment, breakpoints = _finite(interval)
+        segment, breakpoints = read_finite(interval)
         equation = read_equation(problem, initial, at, conditions, rhs, segment)
         if equation.order or equation.forcing is None or given:
             return SplitSolution(solution_of(equation), breakpoints)
@@ -55,7 +55,7 @@ def read_function(
         return PiecewiseFormula(term, read_interval(interval), equation.variable)
     source: PiecewiseSource
     if is_dfinite(problem):
-        segment, breakpoints = _finite(interval)
+        segment, breakpoints = read_finite(interval)
         source = SplitSolution(Solution(read_dfinite(problem, segment)), breakpoints)
     elif is_numpy_series(problem):
         source = _Polynomial(
@@ -88,7 +88,8 @@ def read_formula(expression: Any) -> tuple[Term, str]:
     return term, common_variable([term], _declared_variable(expression))
 
 
-def _finite(interval: Any) -> tuple[Segment, list[Scalar]]:
+def read_finite(interval: Any) -> tuple[Segment, list[Scalar]]:
+    """Return the segment of an equation, and the user's breakpoints on it."""
     if interval is DEFAULT_INTERVAL:
         return read_segment(interval), []
     path = read_interval(interval)
@@ -104,7 +105,7 @@ class _Polynomial(PiecewiseFormula):
     """A NumPy series, which is written out as a formula only if pieces are wanted."""
 
     def __init__(self, series: Any, interval: Any) -> None:
-        segment, breakpoints = _finite(interval)
+        segment, breakpoints = read_finite(interval)
         self.ends, self.order = (segment.start, *breakpoints, segment.end), 0
         self.variable = getattr(series, "symbol", "x")
         factor = read_candidate(series, segment)
