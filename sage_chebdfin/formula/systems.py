@@ -27,7 +27,7 @@ from ..terms.reading.numbers import is_sequence
 from ..terms.terms import Term, scalar_from_state
 from .analytic.domain import Obstacle
 from .pieces.source import PiecewiseFormula
-from .reading import read_finite
+from .reading import read_finite, read_function
 from .source import ExpressionSource
 
 
@@ -47,18 +47,18 @@ class Arguments(NamedTuple):
         return is_sequence(self.unknowns) or is_matrix(self.problem)
 
 
-def solve(
-    arguments: Arguments, usual: Callable[[], Any], finish: Callable[[SplitUnknown], Any]
-) -> Any:
+def solve(arguments: Arguments, finish: Callable[[PiecewiseSource], Any]) -> Any:
     """
-    Return ``usual()`` if the problem is not for a system, or else ``finish`` of its unknowns.
+    Return ``finish`` of the source of any function, or the tuple of that for each unknown.
 
-    That is a tuple for a matrix or a list of ``unknowns``, and otherwise the one result.
+    If both solvers refuse an equation with polynomial coefficients, the first refusal stands.
     """
+    problem, initial, at, conditions, rhs, interval, _ = arguments
     refusal = None
     if not _is_system(arguments):
         try:
-            return usual()
+            data = {"at": at, "conditions": conditions, "rhs": rhs, "interval": interval}
+            return finish(read_function(problem, initial, **data))
         except (InputError, InputTypeError, SingularityError, LimitError) as error:
             if not _is_general(arguments):
                 if isinstance(error, (InputError, InputTypeError)) or not _has_data(arguments):

@@ -12,6 +12,7 @@ from ..problem.reading import DEFAULT_INTERVAL
 from ..series.balls import to_complex_ball, to_real_ball
 from ..series.scalars import Bound, abs_up, log2_up
 from ..solver.system.solution import SplitUnknown
+from ..terms.reading.numbers import is_sequence
 from .claim import Claim, Ray
 from .operand import Operand
 
@@ -43,6 +44,20 @@ def _fixed(claim: Claim) -> FixedFunction:
         raise InputError("a model in an equation must be on a finite interval. Restrict it first")
     pieces = [Piece(part.segment, part.sharp_enclosure()) for part in claim.parts]
     return FixedFunction(Cover(pieces, claim.jumps), claim.variable)
+
+
+def candidate_for(source: Any, candidate: Any, arguments: Arguments, picard: bool) -> Any:
+    """Return the part of the ``candidate`` of ``validate`` that is for one source."""
+    if picard and isinstance(source, SplitUnknown):
+        raise InputError(
+            'method="picard" needs one equation with polynomial coefficients. Use method="residual"'
+        )
+    if not arguments.has_several():
+        return candidate
+    count = len(source.solver.system.unknowns)
+    if not is_sequence(candidate) or len(candidate) != count:
+        raise InputError(f"the candidate must list {count} polynomials, one for each unknown")
+    return candidate[source.index]
 
 
 def constant_ball(unknown: SplitUnknown, eps: Bound | None) -> Any:
