@@ -54,23 +54,33 @@ def solve(arguments: Arguments, finish: Callable[[PiecewiseSource], Any]) -> Any
     If both solvers refuse an equation with polynomial coefficients, the first refusal stands.
     """
     problem, initial, at, conditions, rhs, interval, _ = arguments
-    refusal = None
-    if not _is_system(arguments):
-        try:
-            data = {"at": at, "conditions": conditions, "rhs": rhs, "interval": interval}
-            return finish(read_function(problem, initial, **data))
-        except (InputError, InputTypeError, SingularityError, LimitError) as error:
-            if not _is_general(arguments):
-                if isinstance(error, (InputError, InputTypeError)) or not _has_data(arguments):
-                    raise
-                refusal = error
+
+    def as_system(unknowns: list[SplitUnknown]) -> Any:
+        results = tuple(map(finish, unknowns))
+        return results if arguments.has_several() else results[0]
+
+    if _is_system(arguments):
+        return as_system(read_unknowns(arguments))
     try:
-        results = tuple(map(finish, read_unknowns(arguments)))
-    except ChebDFinError:
-        if refusal is None:
+        data = {"at": at, "conditions": conditions, "rhs": rhs, "interval": interval}
+        return finish(read_function(problem, initial, **data))
+    except (InputError, InputTypeError, SingularityError, LimitError) as error:
+        if not _is_equation(arguments):
             raise
+        refusal = error
+    if _is_general(arguments):
+        return as_system(read_unknowns(arguments))
+    try:
+        unknowns = read_unknowns(arguments)
+        if isinstance(refusal, (SingularityError, LimitError)):
+            return as_system(unknowns)
+    except ChebDFinError:
         raise refusal from None
-    return results if arguments.has_several() else results[0]
+    # The recurrence counts one condition for each order, which a singular end does not need.
+    system = unknowns[0].solver.system
+    if initial is None and (system.singular or system.unknowns[0].factor.variables):
+        return as_system(unknowns)
+    raise refusal
 
 
 def _entries(value: Any) -> list[Any]:
@@ -85,15 +95,13 @@ def _is_system(arguments: Arguments) -> bool:
     return is_sequence(problem) and any(is_source(a) or is_differential(a) for a in problem)
 
 
-def _has_data(arguments: Arguments) -> bool:
+def _is_equation(arguments: Arguments) -> bool:
     problem = arguments.problem
     return is_sequence(problem) or is_operator(problem) or is_differential(problem)
 
 
 def _is_general(arguments: Arguments) -> bool:
     """Return whether one equation has an irrational coefficient, a switch or an integral."""
-    if not _has_data(arguments):
-        return False
     try:
         equations = read_equations(arguments.problem, arguments.rhs, None)
     except ChebDFinError:

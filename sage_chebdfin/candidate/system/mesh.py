@@ -54,14 +54,17 @@ def first_mesh(roots: Sequence[Cell], inverse: Inverse) -> list[Cell]:
     return [cell for root in roots for cell in cells(root, root)]
 
 
-def next_degree(degree: int, reached: int, needed: int, size: int) -> tuple[int, bool]:
+def next_degree(degree: int, gained: int, missing: int, needed: int, size: int) -> tuple[int, bool]:
     """
     Return a higher degree for a cell, and whether it is for its two halves instead.
 
-    The present degree has ``reached`` some of the bits ``needed``, for a system of this ``size``.
+    The upper half of its terms has ``gained`` some bits. Of those ``needed`` in all, some are still
+    ``missing``. ``size`` is that of the system.
     """
     highest = max(min(32 + needed * 2 // 5, 1600 // size), FIRST_DEGREE, needed // 5)
-    wanted = degree * needed // reached + 4 if reached > 8 else 4 * highest
+    wanted = degree + degree * missing // (2 * gained) + 2 if gained > 4 else 4 * highest
+    # The decay often quickens, so that a long leap would overshoot.
+    most = 5 * degree // 2
     if wanted <= highest:
-        return max(wanted, degree + degree // 8), False
-    return max(degree, min(highest, 2 * wanted // 3)), True
+        return min(max(wanted, degree + degree // 8), most), False
+    return max(degree, min(highest, 2 * wanted // 3, most)), True

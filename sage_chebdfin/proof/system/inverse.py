@@ -180,7 +180,7 @@ class Inverse:
         gamma = gamma.copy()
         for index, k, j, size, doubt, way in self._doubts:
             values = up(flows.sizes[k] @ v[k] + misses[k])
-            slope = flows.growth[k, j] @ (values + pushes[k])
+            slope = flows.rates[k, j] @ values + pushes[k, j]
             gamma[index] += up(size) * misses[k, j] + up(doubt) * values[j] + up(way) * slope
         links = self._shares[0] * misses[:-1] + self._shares[1] * misses[1:]
         return self._chain.bound(up(links), up(gamma), v)

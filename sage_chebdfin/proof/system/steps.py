@@ -148,7 +148,7 @@ class Flows(NamedTuple):
 
     Here ``|g|`` is the supremum on the step, and ``Phi(s) = sum(taylor[:, p] s^p)``, exactly or as
     Horner's rule computes it. On a step without a singular end, ``c = e(0)``, ``|lead| >= floors``,
-    and ``|de/ds| <= growth (|e| + |g| / floors)``. ``sizes`` bounds ``|Phi|``. The components are
+    and ``|de/ds| <= rates |e| + |g| / floors``. ``sizes`` bounds ``|Phi|``. The components are
     divided by ``2^scales``, and the other fields are those of :class:`Steps`.
     """
 
@@ -156,6 +156,7 @@ class Flows(NamedTuple):
     sizes: Any
     drift: Any
     growth: Any
+    rates: Any
     floors: Any
     scales: Any
     units: Any
@@ -204,7 +205,7 @@ def flows(steps: Steps, scales: Any, taylor: Any, singular: Singular) -> Flows:
     defect = _defect(steps, taylor, sizes)
     defect[ends, :, row] = 0
     drift = up(growth @ (defect / floors[:, :, None]) + slop(taylor.shape[1]) * sizes)
-    return Flows(taylor, sizes, drift, growth, floors, scales, *steps[2:])
+    return Flows(taylor, sizes, drift, growth, rates, floors, scales, *steps[2:])
 
 
 def _resolvent(b: Any) -> Any:

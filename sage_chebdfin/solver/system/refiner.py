@@ -58,8 +58,11 @@ class _Part:
     rows: list[Row] = field(default_factory=list)
     residual: list[Enclosure] = field(default_factory=list)
 
-    def size(self) -> Any:
-        return _level((p.sum_norm() for p in self.series), self.scales)
+    def size(self, first: int = 0) -> Any:
+        """Return about the level of the largest term of the candidate, from an index on."""
+        pairs = zip(self.series, self.scales)
+        tops = ((max(a.bit_length() for a in p.nums[first:]), p.den, s) for p, s in pairs if p.degree() >= first)
+        return max((top - den.bit_length() + 3 - s for top, den, s in tops), default=-math.inf)
 
     def head(self) -> Any:
         return _level((a.series.head(self.degree - 1).sum_norm() for a in self.residual), self.units)
@@ -214,8 +217,9 @@ class Refiner:
             if tail <= noise:
                 parts.append(part)
                 continue
-            size = max(part.size(), tail)
-            degree, split = next_degree(part.degree, size - tail, size - target, len(part.series))
+            gained = max(part.size(part.degree // 2), tail) - tail
+            needed, n = max(part.size(), tail) - target, len(part.series)
+            degree, split = next_degree(part.degree, gained, tail - target, needed, n)
             if not split:
                 parts.append(self._part(part.cell, part.series, degree))
                 continue
