@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from ...errors import ProofError
 from ...series.scalars import ZERO, Bound, Scalar, abs_up, log2_up, power_of_two
 from .chain import Chain
-from .operator import Cell, Form, Reading, Singular
+from .operator import Cell, Form, Reading, Singular, tiles
 from .rounding import SCALE_RANGE, slop, times, up
 from .steps import DEPTH, Flows
 
@@ -29,10 +29,9 @@ class Path:
         self.mesh = mesh
         self.flows = Flows(*(np.concatenate(arrays)[order] for arrays in zip(*parts)))
         keys, widths = self.flows.keys, self.flows.widths
-        ends = [-1, *(cell.end for cell in mesh)]
         self._starts = [cell.start for cell in mesh]
         tiled = np.array_equal(np.append(keys, len(mesh) << DEPTH), np.append(0, keys + widths))
-        if not tiled or ends != [*self._starts, 1]:
+        if not (tiled and tiles(mesh)):
             raise ProofError("the steps do not tile the interval")
 
     def _key(self, t: Scalar) -> Scalar:
@@ -215,6 +214,8 @@ class Inverse:
         self, mesh: Sequence[Cell], rho: Sequence[Sequence[Bound]], gamma: Sequence[Bound]
     ) -> list[list[Bound]]:
         """Bound each ``|e_j|`` on each cell of any mesh, from bounds on ``rho`` there and ``gamma``."""
+        if not tiles(mesh):
+            raise ProofError("the cells do not tile the interval")
         spans = [self.path.span(cell.start, cell.end) for cell in mesh]
         n = self.units.shape[1]
         sizes = [

@@ -12,6 +12,7 @@ the solution must only stay bounded, which takes the place of one of the ``n`` c
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,6 +40,11 @@ class Cell:
     def side(self, ends: tuple[int, ...]) -> int:
         """Return the one of ``ends``, each -1 or 1, that the cell reaches, or else 0."""
         return next((end for end in ends if end in (self.start, self.end)), 0)
+
+
+def tiles(mesh: Sequence[Cell]) -> bool:
+    """Return whether cells are a mesh."""
+    return [-1, *(cell.end for cell in mesh)] == [*(cell.start for cell in mesh), 1]
 
 
 class Row(NamedTuple):

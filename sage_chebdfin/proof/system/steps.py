@@ -133,10 +133,10 @@ def _float(z: Bound) -> complex:
 
 
 def _check_simple_zero(lead: Enclosure, side: int) -> None:
-    """Check that a lead is ``1 - side s`` times a polynomial that is positive on [-1, 1]."""
+    """Check that a lead is real, and falls with a nonzero slope all the way to 0 at one end."""
     p = lead.series
-    plain = not lead.radius and p.is_real() and p.degree() <= 2
-    if not (plain and p.value(side) == 0 < p.value(-side) and side * p.derivative().value(side) < 0):
+    plain = not lead.radius and p.is_real() and p.degree() <= 2 and not p.value(side)
+    if not (plain and all(side * p.derivative().value(s) < 0 for s in (-1, 1))):
         raise ProofError("the lead of a singular row must have an exact simple zero at the end")
 
 

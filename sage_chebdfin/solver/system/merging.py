@@ -1,4 +1,4 @@
-"""One enclosure from the enclosures of a smooth function on consecutive pieces."""
+"""From enclosures on the cells of a mesh to one polynomial, or to fewer pieces and their jumps."""
 
 from __future__ import annotations
 
@@ -11,14 +11,17 @@ from gmpy2 import mpq, mpz
 
 from ... import limits, progress
 from ...enclosure.arithmetic import shortened
-from ...enclosure.cover import Piece
+from ...enclosure.cover import Jump, Piece
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.functions.interpolation import interpolants
 from ...enclosure.restriction import halves, restricted
 from ...series.chebyshev import Series
 from ...series.scalars import ONE, ZERO, Bound, Gaussian, round_up
 from ...series.segment import Segment
-from ...series.substitution import line
+from ...series.substitution import constant, line
+
+#: Pieces are merged up to this degree, at least.
+SHORT = 100
 
 
 def within(pieces: Sequence[Piece], window: Segment, accuracy: Bound) -> list[Piece]:
@@ -102,3 +105,46 @@ def _distance(series: Series, breaks: Sequence[Any], parts: Sequence[Enclosure],
         left_error + _distance(left, breaks[: k + 1], parts[:k], step),
         right_error + _distance(right, breaks[k:], parts[k:], step),
     )
+
+
+def joined(pieces: Sequence[Piece], tolerance: Bound, degree: int) -> list[Piece]:
+    """Merge all the pieces if about this degree will do, and otherwise short runs of them."""
+    if len(pieces) == 1 or likely_degree(pieces, tolerance) <= degree:
+        segment = Segment(pieces[0].segment.start, pieces[-1].segment.end)
+        return [Piece(segment, merged(pieces, tolerance))]
+    k = len(pieces) // 2
+    return joined(pieces[:k], tolerance, SHORT) + joined(pieces[k:], tolerance, SHORT)
+
+
+def take_jumps(pieces: list[Piece], spans: Sequence[Any], window: Segment) -> list[Jump]:
+    """
+    Return the jumps of a function on a window, given sorted spans of points that hold them.
+
+    A jump holds the values on its own pieces, and the limits from those beside it. Nothing is
+    claimed of a piece inside a jump, so each is replaced by the limit on its side.
+    """
+    disjoint: list[tuple[Any, Any]] = []
+    for start, end in (map(window.to_unit, span) for span in spans):
+        if disjoint and start <= disjoint[-1][1]:
+            start, end = disjoint[-1][0], max(disjoint.pop()[1], end)
+        disjoint.append((start, end))
+    starts = [window.to_unit(piece.segment.start) for piece in pieces]
+    jumps = []
+    for start, end in disjoint:
+        if end < -1 or start > 1:
+            continue
+        first, last = bisect_left(starts, start), bisect_left(starts, end)
+        beside = [(k, s) for k, s in ((first - 1, 1), (last, -1)) if 0 <= k < len(pieces)]
+        sides = [_at_end(pieces[k].enclosure, s) for k, s in beside]
+        centre = (sides[0].series + sides[-1].series).scaled(ONE / 2)
+        held = [*sides, *(piece.enclosure for piece in pieces[first:last])]
+        radius = max((a.series - centre).sum_norm() + a.radius for a in held)
+        ends = map(window.from_unit, (max(start, -ONE), min(end, ONE)))
+        jumps.append(Jump(*ends, Enclosure(centre, round_up(radius), sides[0].real)))
+        for k in range(first, last):
+            pieces[k] = Piece(pieces[k].segment, sides[0 if 2 * k < first + last - 1 else -1])
+    return jumps
+
+
+def _at_end(a: Enclosure, end: int) -> Enclosure:
+    return a._replace(series=constant(a.series.value(end)))

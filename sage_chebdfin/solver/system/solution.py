@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import comb
 from typing import Any
 
 from ... import limits
 from ...enclosure import arithmetic
-from ...enclosure.cover import Cover, Jump, Piece, PiecewiseSource
+from ...enclosure.cover import Cover, Piece, PiecewiseSource
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.goal import DEFAULT_ACCURACY, NEGLIGIBLE, Goal
 from ...enclosure.source import Source, derivative_text
@@ -17,14 +16,14 @@ from ...errors import AccuracyError, InputError
 from ...problem.system.statement import System, system_state
 from ...proof.system.residual import size
 from ...series.norms import mean_square_norm
-from ...series.scalars import ONE, Bound, Scalar, abs_up, log2_up, power_of_two, round_up
+from ...series.scalars import ONE, Bound, Scalar, abs_up, log2_up, power_of_two
 from ...series.segment import Segment, segment_state
 from ...series.substitution import constant
 from ...terms import terms
 from ...terms.algebra.derivatives import nth_derivative
 from ...terms.values.constants import balls_in
 from .coefficients import Operator, SourceOf
-from .merging import likely_degree, merged, within
+from .merging import SHORT, joined, likely_degree, merged, take_jumps, within
 from .refiner import Refiner
 
 #: Unless one polynomial is asked for, pieces are preferred to one of a higher degree.
@@ -32,9 +31,6 @@ _LONGEST = 2000
 
 #: On a mesh with no shorter cells than this, one polynomial is cheap enough anyway.
 _SHORTEST = ONE / 16
-
-#: Pieces are merged up to this degree.
-_SHORT = 100
 
 #: The cells are this much more accurate than the polynomial that is to replace them.
 _MARGIN = power_of_two(-8)
@@ -232,7 +228,7 @@ class SplitUnknown(_Unknown, PiecewiseSource):
         jumps = []
         if self.order >= system.unknowns[self.index].order:
             ends = [tuple(map(system.segment.from_unit, jump)) for jump in refiner.operator.jumps]
-            jumps = _take_jumps(pieces, ends, window)
+            jumps = take_jumps(pieces, ends, window)
         points = (*map(system.segment.from_unit, refiner.operator.breaks), *self.breakpoints)
         breaks = sorted({-ONE, ONE, *(t for t in map(window.to_unit, points) if -1 < t < 1)})
         found = []
@@ -241,44 +237,5 @@ class SplitUnknown(_Unknown, PiecewiseSource):
             parts = within(pieces, stretch, tolerance * _MARGIN)
             worst = max(part.enclosure.radius for part in parts)
             self._check(worst, eps / 8)
-            found += _joined(parts, max(tolerance, worst / 2), _SHORT if eager else _LONGEST)
+            found += joined(parts, max(tolerance, worst / 2), SHORT if eager else _LONGEST)
         return Cover(found, jumps)
-
-
-def _joined(pieces: Sequence[Piece], tolerance: Bound, degree: int) -> list[Piece]:
-    """Merge runs of pieces, where one polynomial of about this degree can replace them."""
-    if len(pieces) == 1 or likely_degree(pieces, tolerance) <= degree:
-        segment = Segment(pieces[0].segment.start, pieces[-1].segment.end)
-        return [Piece(segment, merged(pieces, tolerance))]
-    k, degree = len(pieces) // 2, _SHORT
-    return _joined(pieces[:k], tolerance, degree) + _joined(pieces[k:], tolerance, degree)
-
-
-def _take_jumps(pieces: list[Piece], ends: Sequence[Any], window: Segment) -> list[Jump]:
-    """
-    Return the jumps between these ends that meet a window on the real line.
-
-    A jump holds the values on its own cells, and the limits from the cells beside it. Nothing is
-    claimed of a piece inside a jump, so each is replaced by the limit on its side.
-    """
-    stretches: list[list[Scalar]] = []
-    for start, end in ends:
-        if stretches and start <= stretches[-1][1]:
-            start, end = stretches[-1][0], max(stretches.pop()[1], end)
-        stretches.append([start, end])
-    jumps = []
-    for start, end in stretches:
-        if end < window.start or start > window.end:
-            continue
-        first = sum(piece.segment.end <= start for piece in pieces)
-        last = sum(piece.segment.start < end for piece in pieces)
-        sides = [(pieces[k].enclosure, s) for k, s in ((first - 1, 1), (last, -1)) if 0 <= k < len(pieces)]
-        limits_ = [Enclosure(constant(a.series.value(s)), a.radius, a.real) for a, s in sides]
-        centre = (limits_[0].series + limits_[-1].series).scaled(ONE / 2)
-        values = [*limits_, *(piece.enclosure for piece in pieces[first:last])]
-        radius = max((a.series - centre).sum_norm() + a.radius for a in values)
-        values = Enclosure(centre, round_up(radius), limits_[0].real)
-        jumps.append(Jump(max(start, window.start), min(end, window.end), values))
-        for k in range(first, last):
-            pieces[k] = Piece(pieces[k].segment, limits_[0 if 2 * k < first + last - 1 else -1])
-    return jumps

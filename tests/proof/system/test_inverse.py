@@ -1,0 +1,162 @@
+"""The bound on the inverse and the residuals, on scalar equations where each term is attained."""
+
+import math
+
+import numpy as np
+import pytest
+from gmpy2 import mpq
+
+from sage_chebdfin.enclosure.arithmetic import exact, scalar
+from sage_chebdfin.enclosure.enclosure import Enclosure
+from sage_chebdfin.errors import ProofError
+from sage_chebdfin.proof.system.inverse import Inverse, NotInvertible, Path
+from sage_chebdfin.proof.system.operator import Cell, Reading, Row, Singular
+from sage_chebdfin.proof.system.residual import (
+    Candidate,
+    derivative_errors,
+    error_bounds,
+    form_value,
+    residual,
+)
+from sage_chebdfin.proof.system.steps import flows, whole_cells
+from sage_chebdfin.series.chebyshev import Series
+from sage_chebdfin.series.substitution import constant, line
+from sage_chebdfin.solver.system.inverting import bounded_inverse
+
+ONE, ZERO = mpq(1), mpq(0)
+
+
+def uniform(count):
+    return [Cell(mpq(2 * k, count) - 1, mpq(2 * k + 2, count) - 1) for k in range(count)]
+
+
+def ball(centre, radius=0):
+    return Enclosure(constant(mpq(centre)), mpq(radius), True)
+
+
+def at(low, high=None, weight=1, radius=0):
+    return Reading(0, mpq(weight), mpq(radius), mpq(low), mpq(low if high is None else high))
+
+
+def inverse_of(rate, form, count=1, radius=0, lead=1):
+    """Return the inverse for ``lead e' = rate e + rho``, and its mesh."""
+    mesh, rows = uniform(count), [[Row(ball(lead), {0: ball(-rate, radius)}, ball(0))]] * count
+    return bounded_inverse(mesh, rows, [form], Singular()), mesh
+
+
+def largest(inverse, mesh, rho=0, gamma=0):
+    return max(x for [x] in inverse.bound(mesh, [[mpq(rho)]] * len(mesh), [mpq(gamma)]))
+
+
+@pytest.mark.parametrize("count", [1, 2, 37])
+@pytest.mark.parametrize("lead", [1, mpq(5, 8)])
+@pytest.mark.parametrize("start", [-1, 1])
+def test_a_residual_adds_up_along_the_steps(count, lead, start):
+    inverse, mesh = inverse_of(0, [at(start)], count, lead=lead)
+    assert 2 / lead <= largest(inverse, mesh, rho=1) <= 8 / lead
+    assert 1 <= largest(inverse, mesh, gamma=1) <= 1.001
+    assert largest(inverse, mesh) == 0
+
+
+def test_a_residual_adds_up_on_its_own_step():
+    inverse, mesh = inverse_of(0, [at(0)])
+    assert 1 <= largest(inverse, mesh, rho=1) <= 2.001
+    # The value at the middle is at most 1 here, and the condition alone forces that.
+    inverse, mesh = inverse_of(0, [at(1)])
+    assert 2 <= largest(inverse, mesh, rho=1) <= 2.001
+
+
+@pytest.mark.parametrize(("rate", "start"), [(500, -1), (-500, 1), (3, -1)])
+def test_growth_is_followed_past_the_range_of_floats(rate, start):
+    inverse, mesh = inverse_of(rate, [at(start)])
+    size = largest(inverse, mesh, gamma=1)
+    assert 0 <= math.log(int(size.numerator)) - math.log(int(size.denominator)) - 2 * abs(rate) < 1
+    assert inverse.gains.max() - inverse.form_units[0] >= 2 * abs(rate) / math.log(2)
+
+
+def test_a_residual_counts_where_it_is():
+    inverse, _ = inverse_of(20, [at(-1)])
+    mesh = uniform(2)
+    early, late = (inverse.bound(mesh, rho, [ZERO])[1][0] for rho in ([[ONE], [0]], [[0], [ONE]]))
+    assert math.exp(40) / 21 < early < 100 * math.exp(40)
+    assert math.exp(20) / 21 < late < 100 * math.exp(20)
+
+
+def test_the_bound_holds_for_every_operator_in_the_enclosures():
+    inverse, mesh = inverse_of(0, [at(-1)], 16, radius=mpq(1, 20))
+    assert math.exp(0.1) <= largest(inverse, mesh, gamma=1) <= 1.6
+
+
+def test_the_bound_holds_for_every_weight():
+    inverse, mesh = inverse_of(0, [at(0, radius=mpq(1, 5))])
+    assert 1.25 <= largest(inverse, mesh, gamma=1) <= 1.5
+
+
+@pytest.mark.parametrize("count", [1, 64])
+def test_the_bound_holds_for_every_point(count):
+    inverse, mesh = inverse_of(mpq(-1, 8), [at(0, mpq(1, 2))], count)
+    assert math.exp(3 / 16) <= largest(inverse, mesh, gamma=1) <= 1.6
+    inverse, mesh = inverse_of(0, [at(0, 1)], count)
+    assert 2 <= largest(inverse, mesh, rho=1)
+
+
+def test_a_wrong_fundamental_matrix_cannot_prove_a_singular_problem():
+    mesh = uniform(4)
+    steps = whole_cells(mesh, [[Row(ball(1), {}, ball(0))]] * 4, Singular())
+    taylor = np.tile([[[1.0]], [[0.01]]], (4, 1, 1, 1))
+    path = Path(mesh, [flows(steps, np.zeros((4, 1), int), taylor, Singular())])
+    with pytest.raises(NotInvertible):
+        Inverse(path, np.zeros(4, int), [[at(-1), at(1, weight=-1)]], Singular())
+    with pytest.raises(ProofError, match="not as many"):
+        Inverse(path, np.zeros(4, int), [], Singular())
+    with pytest.raises(ProofError, match="tile"):
+        Path(mesh, [flows(steps.chosen([0, 1, 3]), np.zeros((3, 1), int), taylor[1:], Singular())])
+
+
+def test_residual_has_every_radius():
+    cell, u = Cell(ZERO, ONE), [line(0, 3)]
+    for row, radius in (
+        (Row(ball(1, 1), {0: ball(2)}, ball(5)), 6),
+        (Row(ball(1), {0: ball(2, 1)}, ball(5)), 3),
+        (Row(ball(1), {0: ball(2)}, ball(5, 1)), 1),
+    ):
+        assert residual(cell, u, [row])[0][:2] == (line(-1, -6), radius)
+
+
+def test_form_value_has_every_radius():
+    candidate = Candidate(uniform(2), [[line(1, 1)], [line(6, 4)]])
+    assert form_value(candidate, [at(1, radius=1)], ONE) == (10, 10)
+    centre, radius = form_value(candidate, [at(mpq(-1, 1024), mpq(1, 2))], mpq(1, 2**40))
+    assert centre + radius >= 6
+    cubic = Candidate(uniform(1), [[Series.from_coefficients([0, 0, 0, 1])]])
+    centre, radius = form_value(cubic, [at(mpq(1, 3))], mpq(1, 100))
+    assert 0 < abs(centre + mpq(23, 27)) <= radius <= mpq(1, 100)
+
+
+def test_error_bounds_take_the_radii_and_refuse_a_gap():
+    inverse, mesh = inverse_of(0, [at(-1)], 2)
+    zero = Candidate(mesh, [[Series([])]] * 2)
+    assert error_bounds(inverse, zero, [[ball(0, 1)]] * 2, [(ZERO, ZERO)])[1][0] >= 2
+    assert error_bounds(inverse, zero, [[ball(0)]] * 2, [(ZERO, ONE)])[1][0] >= 1
+    with pytest.raises(ProofError, match="not continuous"):
+        error_bounds(inverse, Candidate(mesh, [[constant(ONE)], [Series([])]]), [], [])
+    with pytest.raises(ProofError, match="tile"):
+        inverse.bound(mesh[:1], [[ONE]], [ONE])
+
+
+def test_derivatives_of_the_error():
+    # The solution of e' / 4 - 3 e = 1 with e(1) = 1 has e'(1) = 16 and e''(1) = 192.
+    inverse, [cell] = inverse_of(3, [at(1)], lead=mpq(1, 4))
+    rows = [[Row(ball(mpq(1, 4)), {0: ball(-3)}, ball(1))], [Row(ball(0), {0: ball(0)}, ball(0))]]
+    assert 16 <= derivative_errors(inverse, cell, [Series([])], rows[:1], [ONE])[0] <= 33
+    assert 192 <= derivative_errors(inverse, cell, [Series([])], rows, [ONE])[0] <= 800
+
+
+def test_a_singular_end():
+    # The bounded solution of (1 + t) e' + e / 8 = 1 is 8, and that for 1 + t has e' = 8/9.
+    mesh, singular = [Cell(-ONE, ONE)], Singular(0, (-1,))
+    lead, entries = exact(line(1, 1)), {0: scalar(mpq(1, 8))}
+    inverse = bounded_inverse(mesh, [[Row(lead, entries, ball(0))]], [], singular)
+    assert 8 <= inverse.bound(mesh, [[ONE]], [])[0][0] <= 8.01
+    rows = [[Row(lead, entries, ball(0))], [Row(ball(1), {0: ball(0)}, ball(1))]]
+    assert derivative_errors(inverse, mesh[0], [Series([])], rows, [ZERO])[0] >= mpq(8, 9)
