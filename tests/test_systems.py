@@ -1,4 +1,4 @@
-"""General coefficients, systems, constants and integrals, against closed forms and the recurrence."""
+"""General linear problems, against closed forms and the recurrence."""
 
 import pickle
 import random
@@ -129,7 +129,9 @@ def test_conditions(condition):
 def test_periodic_conditions():
     equation = diff(Y, x, 2) - (2 + cos(x)) * Y == -(3 + cos(x)) * sin(x)
     conditions = [f(x=0) == f(x=2 * pi) for f in (Y, diff(Y, x))]
-    check(approximate(equation, conditions=conditions, interval=(0, 2 * pi), eps=EPS), sin(x), (0, 6))
+    check(
+        approximate(equation, conditions=conditions, interval=(0, 2 * pi), eps=EPS), sin(x), (0, 6)
+    )
 
 
 @pytest.mark.parametrize(
@@ -237,7 +239,11 @@ def test_random_problems_are_sound_and_tight(seed):
     orders = rng.choice([(1,), (2,), (3,), (1, 1), (2, 1)])
     unknowns, degree = [U, V][: len(orders)], rng.randint(3, 25)
     chosen = [exp(QQ(rng.randint(1, 9)) / 4 * x) + sin(rng.randint(1, 4) * x) for _ in orders]
-    jets = [(diff(u, x, k), diff(y, x, k)) for u, y, r in zip(unknowns, chosen, orders) for k in range(r)]
+    jets = [
+        (diff(u, x, k), diff(y, x, k))
+        for u, y, r in zip(unknowns, chosen, orders)
+        for k in range(r)
+    ]
     equations, conditions = [], []
     for u, y, r in zip(unknowns, chosen, orders):
         lead, weights = 3 + cos(x), [random_formula(rng) for _ in jets]
@@ -258,7 +264,11 @@ def test_the_two_solvers_agree(seed):
     rng = random.Random(seed)
     order = rng.randint(1, 3)
     operator = [rng.randint(-9, 9) + rng.randint(-9, 9) * x for _ in range(order)] + [2 + x**2]
-    arguments = {"initial": [rng.randint(1, 5) for _ in range(order)], "rhs": x, "at": TENTH}
+    arguments = {
+        "initial": [rng.randint(1, 5) for _ in range(order)],
+        "rhs": 1 / (3 + x),
+        "at": TENTH,
+    }
     usual = approximate(operator, degree=30, **arguments)
     other = approximate(operator, degree=30, unknowns=Y, **arguments)
     assert usual._claim.source.kind == "equation" and other._claim.source.kind == "system"

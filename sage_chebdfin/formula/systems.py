@@ -119,7 +119,9 @@ def read_unknowns(arguments: Arguments) -> list[SplitUnknown]:
     equations = read_equations(problem, rhs, unknowns)
     window, breakpoints = read_finite(interval)
     solver = _solver(read_system(equations, initial, at, conditions, window))
-    return [SplitUnknown(solver, k, window, 0, tuple(breakpoints)) for k in range(len(equations.names))]
+    return [
+        SplitUnknown(solver, k, window, 0, tuple(breakpoints)) for k in range(len(equations.names))
+    ]
 
 
 def _solver(system: System) -> Solver:

@@ -30,7 +30,10 @@ def without_models(arguments: Arguments) -> Arguments:
         return value._claim.source or _fixed(value._claim)
 
     problem, rhs = arguments.problem, arguments.rhs
-    problem, rhs = replaced(problem) if isinstance(problem, (list, tuple)) else problem, replaced(rhs)
+    problem, rhs = (
+        replaced(problem) if isinstance(problem, (list, tuple)) else problem,
+        replaced(rhs),
+    )
     if not segments:
         return arguments
     interval = arguments.interval

@@ -8,6 +8,7 @@ import against_sollya
 import features
 import large
 import report
+import systems
 from measuring import Absent
 
 SECTIONS = {
@@ -20,6 +21,9 @@ SECTIONS = {
     "singular": features.singular,
     "expressions": features.expressions,
     "zeros": features.zeros,
+    "mpmath": systems.against_mpmath,
+    "lengths": systems.lengths,
+    "cash": systems.cash_problems,
     "scale": large.scale,
     "scaling": large.scaling,
 }

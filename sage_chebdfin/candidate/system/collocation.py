@@ -77,7 +77,7 @@ class Block:
         self.basis = np.linalg.qr(q[:, -n:])[0].reshape(n, degree + 1, n)
 
     def particular(self, residual: Sequence[Series], level: int) -> Any:
-        """Return the coefficients of some solution for the right-hand side ``2^-level residual``."""
+        """Return the coefficients of a solution for the right side ``2^-level residual``."""
         right = [_floats(p, unit + level, self.degree) for p, unit in zip(residual, self.units)]
         found = self._inverse @ np.concatenate(right)
         basis = self.basis.reshape(len(found), -1)
@@ -118,7 +118,9 @@ class Corrector:
         change = np.diff([block.scales for block in blocks], axis=0)
         self._shares = np.ldexp(1.0, -change.clip(0)), np.ldexp(1.0, change.clip(None, 0))
         before, after = self._ends([block.basis for block in blocks])
-        self._chain = Chain(before * self._shares[0][..., None], -after * self._shares[1][..., None], ties)
+        self._chain = Chain(
+            before * self._shares[0][..., None], -after * self._shares[1][..., None], ties
+        )
 
     @staticmethod
     def _ends(parts: Sequence[Any]) -> tuple[Any, Any]:
@@ -153,9 +155,11 @@ def _number(z: Scalar, exponent: int) -> complex:
 
 
 def _series(values: Any, exponent: int) -> Series:
-    """Return floats times ``2^exponent`` as a series, without the last terms that are only noise."""
+    """Return floats times ``2^exponent`` as a series, without its last terms if they are noise."""
     values = values[: np.flatnonzero(np.abs(values) > 16).max(initial=-1) + 1]
-    real, imag = (map(mpz, np.rint(a).astype(np.int64).tolist()) for a in (values.real, values.imag))
+    real, imag = (
+        map(mpz, np.rint(a).astype(np.int64).tolist()) for a in (values.real, values.imag)
+    )
     nums = map(gaussian, real, imag) if np.iscomplexobj(values) else real
     return Series.from_fixed_point(list(nums), -exponent)
 

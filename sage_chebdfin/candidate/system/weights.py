@@ -34,7 +34,7 @@ def weights(path: Path, forms: Sequence[Form]) -> Any:
     begun = sum(min(steps, default=0) <= links for steps in places)
     # A condition that reaches to both sides controls a solution from the end where it is larger.
     k = np.clip((rates.sum(axis=0) < 0).sum(), behind, begun)
-    cyclic = (behind < begun).all()
+    cyclic = bool(np.all(behind < begun))
     steep = np.full((count - 1, 1), 64.0)
     rates = np.hstack((-steep, rates, steep))
     forward = _least_above(np.zeros(count), rates[links, k], cyclic)

@@ -225,7 +225,7 @@ def solved(equations: Equations) -> dict[str, Combination]:
     if not (all(orders.values()) and all(owners)) or minor(everyone, tuple(tops)).is_zero():
         raise InputError(
             "the problem is differential-algebraic: the equations cannot be solved for the highest "
-            f"derivatives of {', '.join(orders)}. Eliminate an unknown, or differentiate an equation"
+            f"derivatives of {', '.join(orders)}. Differentiate or eliminate an equation"
         )
     found = {}
     lower = dict.fromkeys(key for row in rows for key in row.weights if key not in tops)

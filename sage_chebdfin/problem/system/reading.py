@@ -112,10 +112,12 @@ def _read_side(condition: Any, equations: Equations) -> _Side:
         if use.call is None:
             side = side._replace(value=terms.subtract(side.value, use.weight))
         elif is_integral(use.call):
-            ends = (read_number(a, f"a limit in {what}") for a in use.call.operands()[2:])
-            side.integrals.append((use.weight, _integrand(use.call, equations, what), *ends))
+            start, end = (read_number(a, f"a limit in {what}") for a in use.call.operands()[2:])
+            side.integrals.append((use.weight, _integrand(use.call, equations, what), start, end))
         else:
-            point = None if use.call.is_symbol() else read_number(use.argument, f"a point in {what}")
+            point = (
+                None if use.call.is_symbol() else read_number(use.argument, f"a point in {what}")
+            )
             side.values.append((use.weight, _key(use, equations, what), point))
     if not (side.values or side.integrals):
         raise InputError(f"{what} has no unknown. Replace it")
@@ -138,7 +140,9 @@ def _integrand(integral: Any, equations: Equations, what: str) -> list[tuple[Ter
         common_variable([use.weight], str(dummy))
         plain = use.call is None or use.call.is_symbol()
         if not plain and (is_integral(use.call) or str(use.argument) != str(dummy)):
-            raise InputError(f"{what} integrates {quoted(use.call)}. Take unknowns at {dummy} itself")
+            raise InputError(
+                f"{what} integrates {quoted(use.call)}. Take unknowns at {dummy} itself"
+            )
         weight = rewriting.at(use.weight, terms.variable(equations.variable))
         found.append((weight, None if use.call is None else _key(use, equations, what)))
     return found
@@ -147,7 +151,9 @@ def _integrand(integral: Any, equations: Equations, what: str) -> list[tuple[Ter
 class _Builder:
     """The components of a system: derivatives of functions, then constants, then integrals."""
 
-    def __init__(self, equations: Equations, rows: dict[str, Combination], segment: Segment) -> None:
+    def __init__(
+        self, equations: Equations, rows: dict[str, Combination], segment: Segment
+    ) -> None:
         self._segment, self._variable = segment, equations.variable
         self.singular: tuple[int, ...] = ()
         orders, factor = equations.orders(), terms.ONE_TERM
@@ -166,12 +172,16 @@ class _Builder:
         for name, order in orders.items():
             first, (weights, rhs) = self._unknowns[name].component, rows[name]
             for j in range(first, first + order - 1):
-                self.equations[j] = Equation(terms.ONE_TERM, {j + 1: terms.MINUS_ONE}, terms.ZERO_TERM)
+                self.equations[j] = Equation(
+                    terms.ONE_TERM, {j + 1: terms.MINUS_ONE}, terms.ZERO_TERM
+                )
             lower = {key: a for key, a in weights.items() if key != (name, order)}
             entries = {self._unknowns[other].component + k: a for (other, k), a in lower.items()}
             self.equations[first + order - 1] = Equation(weights[name, order], entries, rhs)
 
-    def _regular(self, name: str, order: int, row: Combination) -> tuple[dict[str, Combination], Term]:
+    def _regular(
+        self, name: str, order: int, row: Combination
+    ) -> tuple[dict[str, Combination], Term]:
         """Return the equation for the solutions that are analytic at the ends, and their factor."""
         weights, rhs = row
         keys = [(name, k) for k in range(order + 1)]
@@ -198,7 +208,9 @@ class _Builder:
                 f"{order} in the equations. Use them to write it with lower derivatives"
             )
         for k in range(key[1] + 1):
-            part = terms.mul(terms.scalar(comb(key[1], k)), weight, nth_derivative(factor, key[1] - k))
+            part = terms.mul(
+                terms.scalar(comb(key[1], k)), weight, nth_derivative(factor, key[1] - k)
+            )
             if k < max(order, 1):
                 yield part, first + k
                 continue
@@ -254,7 +266,9 @@ def _text(equations: Equations, sides: Sequence[_Side]) -> str:
     parts = []
     for weights, rhs in equations.rows:
         keys = sorted(weights, key=lambda key: (-key[1], equations.names.index(key[0])))
-        parts.append(f"{combination((weights[k], k) for k in keys)} == {combination([(rhs, None)])}")
+        parts.append(
+            f"{combination((weights[k], k) for k in keys)} == {combination([(rhs, None)])}"
+        )
     for values, integrals, value in sides:
         pairs = [(w, derivative(key) + ("" if x is None else f"({x})")) for w, key, x in values]
         pairs += [

@@ -59,7 +59,9 @@ class _End:
         """Return the first Taylor coefficients of ``c_k``, or none if they cannot be found."""
         quotient = terms.divide(self.coefficients[k], self.coefficients[-1])
         term = terms.mul(raised(self.s, self.order - k + _SPARE), quotient)
-        found = [as_term(as_number(c)) for c in taylor_coefficients(term, self.point, count + _SPARE)]
+        found = [
+            as_term(as_number(c)) for c in taylor_coefficients(term, self.point, count + _SPARE)
+        ]
         if not all(c.is_zero() for c in found[:_SPARE]):
             raise self.refusal("it is an irregular singular point")
         return found[_SPARE:]
@@ -91,7 +93,9 @@ class _End:
         if e is None:
             raise self.refusal(f"its larger local exponent, {high}, is not a natural number")
         if other is not None and other < e and not self._has_logarithm(other, e - other):
-            raise self.refusal(f"with local exponents {other} and {e}, all solutions may be analytic")
+            raise self.refusal(
+                f"with local exponents {other} and {e}, all solutions may be analytic"
+            )
         return e, True
 
     def _has_logarithm(self, e: int, gap: int) -> bool:
@@ -101,7 +105,9 @@ class _End:
         q, p = (self.taylor(k, gap + 1) for k in range(2))
         y, total = [terms.ONE_TERM], terms.ZERO_TERM
         for k in range(1, gap + 1 if p and q else 0):
-            weights = (terms.add(terms.mul(terms.scalar(e + j), p[k - j]), q[k - j]) for j in range(k))
+            weights = (
+                terms.add(terms.mul(terms.scalar(e + j), p[k - j]), q[k - j]) for j in range(k)
+            )
             total = as_term(as_number(terms.add(*map(terms.mul, weights, y))))
             y.append(terms.divide(total, terms.scalar(k * (gap - k) or 1)))
         return magnitude(as_number(total)) is not None
@@ -149,12 +155,17 @@ def shifted(
         terms.subtract(terms.variable(variable), terms.scalar(segment.middle)),
         terms.scalar(segment.half),
     )
-    distances = {side: terms.subtract(terms.ONE_TERM, terms.mul(terms.scalar(side), t)) for side in (-1, 1)}
+    distances = {
+        side: terms.subtract(terms.ONE_TERM, terms.mul(terms.scalar(side), t)) for side in (-1, 1)
+    }
     factor = terms.mul(*(terms.power(distances[side], e) for side, e in exponents.items()))
     lead = terms.mul(terms.scalar(segment.half), *(distances[end] for end in ends))
     # The derivatives of the factor over the factor are rational, whatever the exponents.
     slope = terms.add(
-        *(terms.divide(terms.mul(e, derivative(distances[k])), distances[k]) for k, e in exponents.items())
+        *(
+            terms.divide(terms.mul(e, derivative(distances[k])), distances[k])
+            for k, e in exponents.items()
+        )
     )
     order, ratios = len(coefficients) - 1, [terms.ONE_TERM]
     for _ in range(order):

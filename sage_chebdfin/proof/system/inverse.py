@@ -51,7 +51,7 @@ class Path:
 
     def floors(self, cell: Cell, row: int) -> tuple[list[Bound], Bound]:
         """
-        Return lower bounds on the leads on a cell, and on the entry ``(row, row)`` at a singular end.
+        Bound from below the leads on a cell, and the entry ``(row, row)`` at a singular end.
 
         The first leaves out the singular ``row`` on the step at that end, and the second is for
         that step only. A row was divided by ``2^(units - scales + halves)``, and its entries were
@@ -205,6 +205,9 @@ class Inverse:
         """Bound ``|e|`` on each step, in its units."""
         a = self._sweep(g, gamma, 0 * g)
         c = up(a + 2 * (a / self._v).max() * self._image)
+        # Wide enclosures make the second term crude, and any bound on c gives another.
+        for _ in range(4 if (c > 1.1 * a).any() else 0):
+            c = np.minimum(c, self._sweep(g, gamma, c))
         errors = up(times(self._flows.sizes, c) + self._misses(g, c)[1])
         if not np.isfinite(errors).all():
             raise NotInvertible("the bound on the inverse is out of the range of floats")
@@ -213,7 +216,7 @@ class Inverse:
     def bound(
         self, mesh: Sequence[Cell], rho: Sequence[Sequence[Bound]], gamma: Sequence[Bound]
     ) -> list[list[Bound]]:
-        """Bound each ``|e_j|`` on each cell of any mesh, from bounds on ``rho`` there and ``gamma``."""
+        """Bound each ``|e_j|`` on the cells of any mesh, from bounds on ``rho`` and ``gamma``."""
         if not tiles(mesh):
             raise ProofError("the cells do not tile the interval")
         spans = [self.path.span(cell.start, cell.end) for cell in mesh]

@@ -142,7 +142,7 @@ def _check_simple_zero(lead: Enclosure, side: int) -> None:
 
 class Flows(NamedTuple):
     """
-    The claim that on each step there is a vector ``c`` such that, for all ``s`` and entry by entry::
+    The claim that each step has a vector ``c`` such that, for all ``s`` and entry by entry::
 
         |e(s) - Phi(s) c| <= drift |c| + growth (|g| / floors)
 

@@ -70,7 +70,7 @@ def _halved(a: Enclosure, asked: Bound) -> list[tuple[Enclosure, Bound]]:
 
 
 class CoveredCoefficient(Coefficient):
-    """A function in pieces. Its cover is fixed, and no cell reaches across one of its ``breaks``."""
+    """A function in pieces. Its cover is fixed, and each cell lies in one piece or jump."""
 
     def __init__(self, cover: Cover, segment: Segment, factor: Scalar) -> None:
         self._segment, self._factor, self._known = segment, factor, {}
@@ -85,9 +85,9 @@ class CoveredCoefficient(Coefficient):
         for (start, end), values in self.jumps.items():
             if start <= cell.start and cell.end <= end:
                 return values
-        piece = self._pieces[bisect_right(self.starts, cell.start) - 1]
-        ends = (piece.segment.to_unit(self._segment.from_unit(t)) for t in (cell.start, cell.end))
-        return restricted(piece.enclosure, *ends, max(tolerance, piece.enclosure.radius * SPARE))
+        segment, a, _ = self._pieces[bisect_right(self.starts, cell.start) - 1]
+        low, high = (segment.to_unit(self._segment.from_unit(t)) for t in (cell.start, cell.end))
+        return restricted(a, low, high, max(tolerance, a.radius * SPARE))
 
 
 class Operator:

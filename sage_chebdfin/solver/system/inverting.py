@@ -58,12 +58,14 @@ def bounded_inverse(
 
 def _survey(operator: Operator) -> tuple[list[Cell], list[list[Row]]]:
     """Return a mesh on whose cells the coefficients are short, and the leads vary little."""
-    done, cells, n = [], operator.roots, len(operator.system.equations)
+    done: list[tuple[Cell, list[Row]]] = []
+    cells, n = operator.roots, len(operator.system.equations)
     usual = limits.current()
     while cells:
         progress.report("enclosing the coefficients")
         limits.check("memory", (len(done) + len(cells)) * 4000 * n * (n + 4), ADVICE)
-        later, long = [], 0
+        later: list[Cell] = []
+        long = 0
         for cell in cells:
             try:
                 with replace(usual, degree=min(usual.degree, _LONG)):
@@ -91,7 +93,7 @@ def _short_rows(operator: Operator, cell: Cell) -> list[Row] | None:
     for i, (coefficient, others, _) in enumerate(operator.equations[0]):
         lead = _sketch(coefficient, cell, power_of_two(-4000))
         size, variation = lead.series.sum_norm(), lead.series.tail(0).sum_norm()
-        if size <= lead.radius and not cell.depth and (cell.start, cell.end) == (-1, 1):
+        if size <= lead.radius and cell.half == 1:
             raise InputError(
                 "the coefficient of the highest derivatives cannot be told from zero, so the "
                 "problem is differential-algebraic, or of lower order. Simplify it"

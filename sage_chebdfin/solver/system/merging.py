@@ -1,4 +1,4 @@
-"""From enclosures on the cells of a mesh to one polynomial, or to fewer pieces and their jumps."""
+"""From enclosures on the cells of a mesh to one polynomial, or to fewer pieces and jumps."""
 
 from __future__ import annotations
 
@@ -86,7 +86,9 @@ def _interpolant(
     return next(interpolants(lambda t, _: value(t), operands, lambda _: tolerance, size))
 
 
-def _distance(series: Series, breaks: Sequence[Any], parts: Sequence[Enclosure], step: Bound) -> Bound:
+def _distance(
+    series: Series, breaks: Sequence[Any], parts: Sequence[Enclosure], step: Bound
+) -> Bound:
     """Bound the distance to the function, by halving the list; each level adds at most ``step``."""
     if len(parts) == 1:
         return (series - parts[0].series).sum_norm() + parts[0].radius
@@ -139,8 +141,8 @@ def take_jumps(pieces: list[Piece], spans: Sequence[Any], window: Segment) -> li
         centre = (sides[0].series + sides[-1].series).scaled(ONE / 2)
         held = [*sides, *(piece.enclosure for piece in pieces[first:last])]
         radius = max((a.series - centre).sum_norm() + a.radius for a in held)
-        ends = map(window.from_unit, (max(start, -ONE), min(end, ONE)))
-        jumps.append(Jump(*ends, Enclosure(centre, round_up(radius), sides[0].real)))
+        start, end = window.from_unit(max(start, -ONE)), window.from_unit(min(end, ONE))
+        jumps.append(Jump(start, end, Enclosure(centre, round_up(radius), sides[0].real)))
         for k in range(first, last):
             pieces[k] = Piece(pieces[k].segment, sides[0 if 2 * k < first + last - 1 else -1])
     return jumps

@@ -61,15 +61,23 @@ class _Part:
     def size(self, first: int = 0) -> Any:
         """Return about the level of the largest term of the candidate, from an index on."""
         pairs = zip(self.series, self.scales)
-        tops = ((max(a.bit_length() for a in p.nums[first:]), p.den, s) for p, s in pairs if p.degree() >= first)
+        tops = (
+            (max(a.bit_length() for a in p.nums[first:]), p.den, s)
+            for p, s in pairs
+            if p.degree() >= first
+        )
         return max((top - den.bit_length() + 3 - s for top, den, s in tops), default=-math.inf)
 
     def head(self) -> Any:
-        return _level((a.series.head(self.degree - 1).sum_norm() for a in self.residual), self.units)
+        return _level(
+            (a.series.head(self.degree - 1).sum_norm() for a in self.residual), self.units
+        )
 
     def tail(self) -> Any:
         """Return the level of the part of the residual that this degree cannot correct."""
-        return _level((a.series.tail(self.degree - 1).sum_norm() for a in self.residual), self.units)
+        return _level(
+            (a.series.tail(self.degree - 1).sum_norm() for a in self.residual), self.units
+        )
 
     def slack(self) -> Any:
         return _level((a.radius for a in self.residual), self.units)
@@ -196,7 +204,9 @@ class Refiner:
             if max(head, *tails) <= target:
                 self._level = level
                 return
-            if max(tails) > target and (head < max(tails) - 8 or (stalls and head < max(tails) + 8)):
+            if max(tails) > target and (
+                head < max(tails) - 8 or (stalls and head < max(tails) + 8)
+            ):
                 self._enlarge(tails, max(target, min(head, max(tails) - 8)), target)
                 best = math.inf
                 continue

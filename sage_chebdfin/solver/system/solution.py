@@ -73,7 +73,9 @@ class Solver:
             segment, total = parts[0].segment, arithmetic.scalar(0)
             for k, part in enumerate(parts):
                 weight = within([whole[k]], segment, 0)[0].enclosure
-                term = arithmetic.multiply(arithmetic.scaled(weight, comb(order, k)), part.enclosure)
+                term = arithmetic.multiply(
+                    arithmetic.scaled(weight, comb(order, k)), part.enclosure
+                )
                 total = arithmetic.add(total, term)
             pieces.append(Piece(segment, total))
         return pieces, found[-1][1]
@@ -81,7 +83,7 @@ class Solver:
     def _component(
         self, first: int, count: int, order: int, radius: Bound, highest: int = 0
     ) -> tuple[list[Piece], Refiner]:
-        """Enclose a derivative of a component that is followed by its derivatives, ``count`` in all."""
+        """Enclose a derivative of a component; ``count`` of them are components themselves."""
         held = min(order, max(count - 1, 0))
         extra, segment = order - held, self.system.segment
         factor = segment.half**-extra
@@ -211,7 +213,9 @@ class SplitUnknown(_Unknown, PiecewiseSource):
     def value(self, eps: Bound | None) -> tuple[Scalar, Bound, bool]:
         """Return a disc within ``eps`` that holds an unknown constant, and whether it is real."""
         eps = eps or self._size() * DEFAULT_ACCURACY
-        series, radius, real = min((p.enclosure for p in self._pieces(eps / 16)), key=lambda a: a[1])
+        series, radius, real = min(
+            (p.enclosure for p in self._pieces(eps / 16)), key=lambda a: a[1]
+        )
         self._check(radius, eps * 63 / 64)
         return series.value(0), radius, real
 

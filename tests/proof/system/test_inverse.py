@@ -97,7 +97,7 @@ def test_the_bound_holds_for_every_point(count):
     inverse, mesh = inverse_of(mpq(-1, 8), [at(0, mpq(1, 2))], count)
     assert math.exp(3 / 16) <= largest(inverse, mesh, gamma=1) <= 1.6
     inverse, mesh = inverse_of(0, [at(0, 1)], count)
-    assert 2 <= largest(inverse, mesh, rho=1)
+    assert largest(inverse, mesh, rho=1) >= 2
 
 
 def test_a_wrong_fundamental_matrix_cannot_prove_a_singular_problem():
