@@ -152,6 +152,20 @@ def test_a_singular_end(coefficients, solution, end):
     check(f.derivative(2), diff(solution, x, 2), (QQ(end) / 1000, end), 1e-25)
 
 
+def test_a_condition_that_a_singular_end_implies_may_be_given():
+    conditions = [value_at(0, 1) == 0, value_at(1) == bessel_I(0, 1)]
+    f = approximate([-x, 1, x], conditions=conditions, interval=(0, 1), eps=EPS)
+    check(f, bessel_I(0, x), (0, 1))
+    operator = [-cos(x) - sin(x), cos(x), sin(x)]
+    check(approximate(operator, [1, 1], interval=(0, 1), eps=EPS), exp(x), (0, 1))
+    with pytest.raises(InputError, match="too many"):
+        approximate(operator, [1, 0], interval=(0, 1))
+
+
+def test_order_zero_is_a_quotient():
+    check(approximate(cos(x) * Y == 1, eps=EPS), 1 / cos(x))
+
+
 def test_two_singular_ends_leave_no_condition():
     operator = [1, -2 * x, 1 - x**2]
     check(approximate(operator, rhs=(2 - 2 * x - x**2) * exp(x), eps=EPS), exp(x))

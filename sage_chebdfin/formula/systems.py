@@ -14,9 +14,16 @@ from sage.symbolic.expression import Expression
 
 from ..enclosure.cover import PiecewiseSource
 from ..errors import ChebDFinError, InputError, InputTypeError, LimitError, SingularityError
+from ..problem.interval import read_interval
 from ..problem.ore import is_operator
 from ..problem.symbolic import has_integral
-from ..problem.system.equations import is_differential, is_matrix, is_source, read_equations
+from ..problem.system.equations import (
+    Equations,
+    is_differential,
+    is_matrix,
+    is_source,
+    read_equations,
+)
 from ..problem.system.reading import read_system
 from ..problem.system.statement import Function, System, system_from_state
 from ..series.segment import segment_from_state
@@ -24,7 +31,7 @@ from ..solver.system.solution import SmoothUnknown, Solver, SplitUnknown
 from ..terms.algebra.rational_functions import irrational_part
 from ..terms.algebra.switches import has_switch
 from ..terms.reading.numbers import is_sequence
-from ..terms.terms import Term, scalar_from_state
+from ..terms.terms import Term, divide, scalar_from_state
 from .analytic.domain import Obstacle
 from .pieces.source import PiecewiseFormula
 from .reading import read_finite, read_function
@@ -68,14 +75,20 @@ def solve(arguments: Arguments, finish: Callable[[PiecewiseSource], Any]) -> Any
         if not _is_equation(arguments):
             raise
         refusal = error
-    if _is_general(arguments):
+    if (general := _general_equation(arguments)) is not None:
+        if not all(general.orders().values()) and initial is None and conditions is None:
+            [([divisor], dividend)] = ((row.weights.values(), row.rhs) for row in general.rows)
+            quotient = divide(dividend, divisor)
+            return finish(PiecewiseFormula(quotient, read_interval(interval), general.variable))
         return as_system(read_unknowns(arguments))
     try:
         unknowns = read_unknowns(arguments)
         if isinstance(refusal, (SingularityError, LimitError)):
             return as_system(unknowns)
-    except ChebDFinError:
-        raise refusal from None
+    except ChebDFinError as error:
+        # A singular end explains more than the count of the conditions does.
+        is_better = isinstance(error, SingularityError) and isinstance(refusal, InputError)
+        raise (error if is_better and conditions is not None else refusal) from None
     # The recurrence counts one condition for each order, which a singular end does not need.
     system = unknowns[0].solver.system
     if initial is None and (system.singular or system.unknowns[0].factor.variables):
@@ -100,17 +113,16 @@ def _is_equation(arguments: Arguments) -> bool:
     return is_sequence(problem) or is_operator(problem) or is_differential(problem)
 
 
-def _is_general(arguments: Arguments) -> bool:
-    """Return whether one equation has an irrational coefficient, a switch or an integral."""
+def _general_equation(arguments: Arguments) -> Equations | None:
+    """Return the equation, if it has an irrational coefficient, a switch or an integral."""
     try:
         equations = read_equations(arguments.problem, arguments.rhs, None)
     except ChebDFinError:
-        return False
+        return None
     conditions = (c for c in _entries(arguments.conditions) if isinstance(c, Expression))
     weights, rhs = equations.rows[0]
     general = any(map(has_integral, conditions)) or any(map(irrational_part, weights.values()))
-    general |= has_switch(rhs)
-    return general and all(equations.orders().values())
+    return equations if weights and (general or has_switch(rhs)) else None
 
 
 def read_unknowns(arguments: Arguments) -> list[SplitUnknown]:

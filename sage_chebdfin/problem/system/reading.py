@@ -25,7 +25,7 @@ from ..position import hull, is_on_line
 from ..reading import initial_value, uses_conditions
 from ..symbolic import Use, is_integral, linear_parts
 from .equations import Combination, Equations, Key, is_source, solved
-from .singular import regularised
+from .singular import implied, regularised
 from .statement import Constraint, Equation, System, Unknown, Value
 
 
@@ -68,15 +68,15 @@ def read_system(
             )
     builder = _Builder(equations, rows, hull(window, points))
     needed = len(builder.equations) - len(builder.singular)
-    if len(sides) != needed:
+    for side in sides:
+        builder.add(side)
+    if len(sides) - builder.drop_implied(len(sides) - needed) != needed:
         why = ", as the solution is the analytic one at a singular end" * bool(builder.singular)
         raise InputError(
             f"there are too {'few' if len(sides) < needed else 'many'} {kind}s: the problem needs "
             f"{needed} {kind}{'s' * (needed != 1)}, not {len(sides)}{why}. Give one for each "
             "derivative of a function below its order, and for each unknown constant"
         )
-    for side in sides:
-        builder.add(side)
     return builder.system(_text(equations, sides))
 
 
@@ -84,9 +84,13 @@ def _initial_sides(initial: Any, point: Number, equations: Equations) -> list[_S
     orders = equations.orders()
     keys = [(name, k) for name in equations.names for k in range(orders.get(name, 1))]
     entries = () if initial is None else initial if is_sequence(initial) else (initial,)
-    # Surplus values repeat a key, and are refused when they are counted.
+    if len(entries) > len(keys):
+        raise InputError(
+            f"there are too many initial values: the problem needs {len(keys)}, not {len(entries)}. "
+            "Give the derivatives of each unknown below its order, and no point: that is at="
+        )
     return [
-        _Side([(terms.ONE_TERM, keys[k % len(keys)], point)], [], as_term(initial_value(value, k)))
+        _Side([(terms.ONE_TERM, keys[k], point)], [], as_term(initial_value(value, k)))
         for k, value in enumerate(entries)
     ]
 
@@ -242,6 +246,18 @@ class _Builder:
             self._constraints.append(Constraint((Value(ONE, start, own),), ZERO))
             values.append(Value(as_number(weight), end, own))
         self._constraints.append(Constraint(tuple(values), as_number(value)))
+
+    def drop_implied(self, most: int) -> int:
+        """Drop up to so many conditions that a singular end implies, and return their number."""
+        spare = [c for c in self._constraints if not (c.terms or c.value)]
+        top = max(unknown.order for unknown in self._listed) - 1
+        for end in self.singular:
+            point = self._segment.from_unit(end)
+            spare += filter(None, [implied(self._constraints, self.equations[top], top, point)])
+        spare = spare[: max(most, 0)]
+        for constraint in spare:
+            self._constraints.remove(constraint)
+        return len(spare)
 
     def system(self, text: str) -> System:
         parts = tuple(self.equations), tuple(self._constraints), self._listed

@@ -21,7 +21,8 @@ from ...terms.algebra.derivatives import derivative
 from ...terms.algebra.rewriting import raised, value_at
 from ...terms.algebra.taylor import taylor_coefficients
 from ...terms.terms import Term
-from ...terms.values.constants import Constant, as_number, as_term, enclose, magnitude
+from ...terms.values.constants import Constant, Number, as_number, as_term, enclose, magnitude
+from .statement import Constraint, Equation
 
 #: Poles up to this much above the order of a regular singular point are recognised as such.
 _SPARE = 4
@@ -59,9 +60,7 @@ class _End:
         """Return the first Taylor coefficients of ``c_k``, or none if they cannot be found."""
         quotient = terms.divide(self.coefficients[k], self.coefficients[-1])
         term = terms.mul(raised(self.s, self.order - k + _SPARE), quotient)
-        found = [
-            as_term(as_number(c)) for c in taylor_coefficients(term, self.point, count + _SPARE)
-        ]
+        found = _taylor(term, self.point, count + _SPARE)
         if not all(c.is_zero() for c in found[:_SPARE]):
             raise self.refusal("it is an irregular singular point")
         return found[_SPARE:]
@@ -111,6 +110,34 @@ class _End:
             total = as_term(as_number(terms.add(*map(terms.mul, weights, y))))
             y.append(terms.divide(total, terms.scalar(k * (gap - k) or 1)))
         return magnitude(as_number(total)) is not None
+
+
+def _taylor(term: Term, point: Term, count: int) -> list[Term]:
+    try:
+        return [as_term(as_number(c)) for c in taylor_coefficients(term, point, count)]
+    except InputError:
+        return []
+
+
+def implied(
+    constraints: Sequence[Constraint], equation: Equation, top: int, point: Number
+) -> Constraint | None:
+    """
+    Return a condition that the analytic solutions meet anyway, as ``y'(0) = 0`` for Bessel's.
+
+    At the singular ``point``, the ``equation`` of component ``top`` ties the values there. Its
+    condition on ``top`` is implied if those on the other components make it hold exactly.
+    """
+    known = {c.terms[0].component: c for c in constraints if [t.point for t in c.terms] == [point]}
+    total = terms.negate(equation.rhs)
+    for j, a in equation.entries.items():
+        if j in known:
+            value = terms.divide(as_term(known[j].value), as_term(known[j].terms[0].weight))
+            total = terms.add(total, terms.mul(a, value))
+        elif _taylor(a, as_term(point), 1) != [terms.ZERO_TERM]:
+            return None
+    holds = not total.has_ball and _taylor(total, as_term(point), 1) == [terms.ZERO_TERM]
+    return known.get(top) if holds else None
 
 
 def _natural(term: Term) -> int | None:

@@ -160,3 +160,17 @@ def test_a_singular_end():
     assert 8 <= inverse.bound(mesh, [[ONE]], [])[0][0] <= 8.01
     rows = [[Row(lead, entries, ball(0))], [Row(ball(1), {0: ball(0)}, ball(1))]]
     assert derivative_errors(inverse, mesh[0], [Series([])], rows, [ZERO])[0] >= mpq(8, 9)
+
+
+def test_a_residual_grows_within_its_step():
+    inverse, _ = inverse_of(2, [at(0)])
+    _, [[miss]] = inverse._misses(np.ones((1, 1)), np.zeros((1, 1)))
+    assert (math.exp(2) - 1) / 2 <= miss <= 10
+
+
+def test_derivatives_of_the_residual_follow_leibniz():
+    # With lead t^2 and entry t, L t^3 is 4 t^4.
+    powers = [Series.from_monomials([0] * k + [1]) for k in range(4)]
+    leads, entries = (powers[2], line(0, 2), line(2, 0)), (powers[1], powers[0], Series([]))
+    rows = [[Row(exact(p), {0: exact(q)}, ball(0))] for p, q in zip(leads, entries)]
+    assert residual(Cell(-ONE, ONE), [powers[3]], *rows)[0].series == powers[2].scaled(-48)

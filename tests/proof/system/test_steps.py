@@ -112,3 +112,19 @@ def test_a_singular_end_needs_a_simple_zero_and_the_right_sign():
     for lead in ([2, 1], [1, 2, 1], [-1, -1]):
         with pytest.raises(ProofError, match="simple zero"):
             step(lead, 3)
+
+
+def test_drift_holds_the_rounding_of_horners_rule():
+    # In floats, 1 + 1e-20 is 1.
+    drift = flows(one_step([-1e-20]), ZEROS, exponential(1e-20, 3), Singular()).drift[0, 0, 0]
+    assert 1e-20 <= drift < 1e-14
+
+
+def test_a_defect_is_divided_by_the_lead():
+    drift = flows(one_step([-1e-3], (0.125,)), ZEROS, exponential(0, 2), Singular()).drift[0, 0, 0]
+    assert R(8e-3).exp() - 1 <= drift < 8.1e-3
+
+
+def test_the_floor_at_a_singular_end_is_the_least_on_the_step():
+    steps = one_step([1, 0.25], (1, 1), 0.25)._replace(sides=np.array([-1]))
+    assert 0.4999 < flows(steps, ZEROS, exponential(0, 2), Singular(0, (-1,))).floors[0, 0] <= 0.5

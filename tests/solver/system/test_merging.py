@@ -39,3 +39,9 @@ def test_a_jump_holds_both_limits_and_its_own_values():
         centre, radius = jump.values.series.value(0), jump.values.radius
         assert list(jump[:2]) == ends[1:3]
         assert centre - radius <= low - 0.25 and high + 0.25 <= centre + radius
+
+
+@pytest.mark.parametrize("slope", [-1, 1])
+def test_what_a_restriction_drops_is_in_the_distance(slope):
+    zeros = [Enclosure(constant(mpq(0)), mpq(0), True)] * 2
+    assert 2 <= merging._distance(line(1, slope), [-1, mpq(0), mpq(1)], zeros, mpq(4)) <= 2.1
