@@ -86,7 +86,7 @@ def _initial_sides(initial: Any, point: Number, equations: Equations) -> list[_S
     entries = () if initial is None else initial if is_sequence(initial) else (initial,)
     if len(entries) > len(keys):
         raise InputError(
-            f"there are too many initial values: the problem needs {len(keys)}, not {len(entries)}. "
+            f"there are too many initial values: {len(entries)}, where {len(keys)} are needed. "
             "Give the derivatives of each unknown below its order, and no point: that is at="
         )
     return [
