@@ -332,6 +332,7 @@ AT_ONE = {"conditions": [value_at(1) == 1], "interval": (0, 1), "unknowns": Y}
         ([x**2 - 2, x, x**2], AT_ONE, SingularityError, "not a natural number"),
         ([x**3, -1, x], AT_ONE, SingularityError, "all solutions may be analytic"),
         ([10**30 * cos(x), 1], {"initial": [1]}, LimitError, "memory"),
+        ([cos(x), 1], {"initial": [1], "degree": 10**6}, LimitError, "memory"),
     ],
 )
 def test_refusals(problem, arguments, error, message):

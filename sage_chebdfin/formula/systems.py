@@ -68,11 +68,14 @@ def solve(arguments: Arguments, finish: Callable[[PiecewiseSource], Any]) -> Any
 
     if _is_system(arguments):
         return as_system(read_unknowns(arguments))
+    source = None
     try:
         data = {"at": at, "conditions": conditions, "rhs": rhs, "interval": interval}
-        return finish(read_function(problem, initial, **data))
+        source = read_function(problem, initial, **data)
+        return finish(source)
     except (InputError, InputTypeError, SingularityError, LimitError) as error:
-        if not _is_equation(arguments):
+        # A limit on the size of the input itself holds for both solvers.
+        if not _is_equation(arguments) or (source is None and isinstance(error, LimitError)):
             raise
         refusal = error
     if (general := _general_equation(arguments)) is not None:

@@ -106,7 +106,6 @@ def test_the_variable_keeps_its_name():
         (dy * y == 1, {"initial": [1]}, "not linear"),
         (dy == x + sin(y), {"initial": [1]}, r"not linear.* sin\(y\(x\)\)"),
         (dy == a * y, {"initial": [1]}, r"\ba\b.*parameter"),
-        (dy == sin(x) * y, {"initial": [1]}, r"rational function of x, but it has sin\(x\)"),
         (dy == y(x=2 * x), {"initial": [1]}, r"y\(2\*x\)"),
         (dy == u, {"initial": [1]}, "second unknown"),
         (dy > y, {"initial": [1]}, "must be an equation"),
@@ -176,3 +175,8 @@ def test_function_objects_hold_taylor_coefficients():
         approximate(DFiniteFunction(bessel, [0, 1, 1]))
     with pytest.raises(InputError, match="takes no initial"):
         approximate(DFiniteFunction(D - 1, [1]), [1])
+
+
+def test_a_coefficient_need_not_be_rational():
+    value = approximate(dy == sin(x) * y, [1])(1)
+    assert value.overlaps((1 - value.parent()(1).cos()).exp()) and value.rad() < 1e-15

@@ -1,6 +1,6 @@
 """
 Candidates for a first-order system, and for the proof of ``proof.system``.
 
-``collocation`` corrects a candidate, given its residual. ``fundamental`` chooses the steps of the
-proof and their fundamental matrices, and ``weights`` its norm.
+Start with ``collocation``, which corrects a candidate on a ``mesh``, given its residual.
+``fundamental`` chooses the steps of the proof and their matrices, and ``weights`` its norm.
 """

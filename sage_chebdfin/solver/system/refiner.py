@@ -41,6 +41,11 @@ _ADVICE = "Ask for less accuracy, or use a shorter interval"
 _PATIENCE = 8
 
 
+def check_bits(bits: int, size: int) -> None:
+    """Refuse an accuracy at which one cell is past the limits, even at 8 bits for each term."""
+    limits.check("memory", 20 * (size * bits // 8) ** 2, _ADVICE)
+
+
 def _level(sizes: Iterable[Bound], units: Iterable[int]) -> Any:
     return max((log2_up(x) - unit for x, unit in zip(sizes, units) if x), default=-math.inf)
 
@@ -229,6 +234,7 @@ class Refiner:
                 continue
             gained = max(part.size(part.degree // 2), tail) - tail
             needed, n = max(part.size(), tail) - target, len(part.series)
+            check_bits(needed, n)
             degree, split = next_degree(part.degree, gained, tail - target, needed, n)
             if not split:
                 parts.append(self._part(part.cell, part.series, degree))

@@ -24,7 +24,7 @@ from ...terms.algebra.derivatives import nth_derivative
 from ...terms.values.constants import balls_in
 from .coefficients import Operator, SourceOf
 from .merging import SHORT, joined, likely_degree, merged, take_jumps, within
-from .refiner import Refiner
+from .refiner import Refiner, check_bits
 
 #: Unless one polynomial is asked for, pieces are preferred to one of a higher degree.
 _LONGEST = 2000
@@ -177,6 +177,9 @@ class SmoothUnknown(_Unknown, Source):
             if goal.eps is not None or tolerance > 4 * NEGLIGIBLE * radius:
                 wanted *= min(tolerance / radius, 1) / 16
             else:
+                # The error at the degree asked is still out of sight.
+                likely = log2_up(scale / wanted) * (goal.degree or 0) // max(series.degree(), 1)
+                check_bits(min(likely, goal.patience()), len(self.solver.system.equations))
                 wanted = max(wanted * min(wanted / scale, DEFAULT_ACCURACY), least)
             wanted = power_of_two(log2_up(wanted) - 1)
 
