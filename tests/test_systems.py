@@ -40,6 +40,7 @@ from sage_chebdfin import (
     validate,
     value_at,
 )
+from sage_chebdfin.enclosure.goal import Goal
 
 x, P = SR.var("x P")
 Y, U, V = (function(name)(x) for name in "YUV")
@@ -305,6 +306,12 @@ def test_pieces_on_request():
     assert approximate([-cos(x), 1], [0]).error_bound() == 0
 
 
+def test_a_degree_past_the_limits_is_refused_before_it_is_reached():
+    source = approximate([cos(x), 1], [1])._claim.source
+    with pytest.raises(LimitError, match="memory"):
+        source.enclose(Goal(degree=10**6))
+
+
 PAIR = [diff(U, x) == V, diff(V, x) == U]
 BOTH = {"unknowns": [U, V]}
 NEUMANN = [value_at(0, 1) == 0, value_at(1, 1) == 0]
@@ -332,7 +339,6 @@ AT_ONE = {"conditions": [value_at(1) == 1], "interval": (0, 1), "unknowns": Y}
         ([x**2 - 2, x, x**2], AT_ONE, SingularityError, "not a natural number"),
         ([x**3, -1, x], AT_ONE, SingularityError, "all solutions may be analytic"),
         ([10**30 * cos(x), 1], {"initial": [1]}, LimitError, "memory"),
-        ([cos(x), 1], {"initial": [1], "degree": 10**6}, LimitError, "memory"),
     ],
 )
 def test_refusals(problem, arguments, error, message):
