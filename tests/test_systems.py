@@ -344,3 +344,13 @@ AT_ONE = {"conditions": [value_at(1) == 1], "interval": (0, 1), "unknowns": Y}
 def test_refusals(problem, arguments, error, message):
     with pytest.raises(error, match=message):
         approximate(problem, **arguments)
+
+
+def test_a_model_keeps_its_branch_on_a_part_of_its_interval():
+    # The straight way from 2 I to -3 passes on the other side of I than that to 1/10 does.
+    start = 2 * I + TENTH
+    f = approximate([0, 1, x - I], [0, 1], at=start, interval=(-3, 3), eps=1e-20)
+    g = approximate([0, 1], [0], at=-3, rhs=f, interval=(-3, -2), eps=1e-12)
+    assert g.derivative()(-3).overlaps(f(-3))
+    with pytest.raises(InputError, match="known on"):
+        approximate([0, 1], [0], rhs=f, interval=(-4, 0))

@@ -10,9 +10,11 @@ from .. import limits
 from ..candidate.polynomial import possible_degrees
 from ..enclosure.enclosure import Enclosure
 from ..enclosure.goal import Goal
+from ..enclosure.restriction import restricted
 from ..enclosure.source import Source, derivative_text
-from ..errors import SingularityError
+from ..errors import InputError, SingularityError
 from ..problem.conditions import problem_text
+from ..problem.position import is_on_line
 from ..problem.reading import problem_state
 from ..problem.statement import Problem
 from ..proof.boundary import Shadow
@@ -20,7 +22,7 @@ from ..recurrence.decay import Decay
 from ..series.chebyshev import Series
 from ..series.norms import sup_norm
 from ..series.scalars import ONE, Bound, abs_down, log2_down, round_up
-from ..series.segment import Segment
+from ..series.segment import Segment, segment_state
 from ..terms.terms import Term
 from .exact import PolynomialSolution, polynomial_solution
 from .known import known_zeros
@@ -154,7 +156,14 @@ class Solution(Source):
     def derivative(self) -> Solution:
         return replace(self, order=self.order + 1)
 
-    def on(self, segment: Segment) -> Solution:
+    def on(self, segment: Segment) -> Source:
+        initial = self.problem.initial
+        if initial is None or segment == self.segment or is_on_line(initial.point, self.segment):
+            return self.posed_on(segment)
+        return _Part(self, segment)
+
+    def posed_on(self, segment: Segment) -> Solution:
+        """Return the solution of the same problem there, which may be another branch."""
         stated = self.stated and self.stated._replace(segment=segment)
         return replace(self, problem=self.problem._replace(segment=segment), stated=stated)
 
@@ -169,3 +178,48 @@ class Solution(Source):
 
     def state(self) -> Any:
         return (problem_state(self.stated or self.problem), self.order)
+
+
+@dataclass(eq=False)
+class _Part(Source):
+    """
+    A solution on a part of its segment, cut from the whole.
+
+    From a point off the line, the straight way to the part may pass on the other side of a
+    singular point than the way to the whole does.
+    """
+
+    kind = "piece of an equation"
+
+    whole: Solution
+    segment: Segment
+
+    def __post_init__(self) -> None:
+        self.variable = self.whole.variable
+        if not all(x in self.whole.segment for x in (self.segment.start, self.segment.end)):
+            raise InputError(
+                f"a solution from a point off its interval is known on {self.whole.segment} only, "
+                f"not on {self.segment}. Approximate it there first"
+            )
+
+    def enclose(self, goal: Goal) -> Enclosure:
+        ends = map(self.whole.segment.to_unit, (self.segment.start, self.segment.end))
+        return restricted(self.whole.enclose(goal), *ends)
+
+    def balls(self) -> list[str]:
+        return self.whole.balls()
+
+    def vanishing_order(self, point: Term) -> int:
+        return self.whole.vanishing_order(point)
+
+    def derivative(self) -> _Part:
+        return _Part(self.whole.derivative(), self.segment)
+
+    def on(self, segment: Segment) -> Source:
+        return self.whole.on(segment)
+
+    def statement(self) -> str:
+        return self.whole.statement()
+
+    def state(self) -> Any:
+        return self.whole.state(), segment_state(self.segment)

@@ -47,7 +47,7 @@ class SplitSolution(PiecewiseSource):
         bits = _first_bits(eps)
         if _is_polynomial(solution):
             segments = list(map(Segment, self._points, self._points[1:]))
-            parts = list(map(solution.on, segments))
+            parts = list(map(solution.posed_on, segments))
             found = [part.enclose(Goal(eps=eps, lenient=True)) for part in parts]
             _check_radius(solution, found, _tolerance(found, eps))
             return Cover(list(map(Piece, segments, found, parts)))
@@ -104,7 +104,7 @@ class SolutionPiece(Source):
     def enclose(self, goal: Goal) -> Enclosure:
         if self._home is None:
             if _is_polynomial(self.solution):
-                return self.solution.on(self.segment).enclose(goal)
+                return self.solution.posed_on(self.segment).enclose(goal)
             ends = sorted((self.segment.start, self.segment.end), key=self.solution.segment.to_unit)
             chain = _chain(self.solution, _first_bits(goal.eps), [], kept=Segment(*ends))
             holds = [self.segment.middle in cell for cell in chain.segments]
