@@ -17,6 +17,7 @@ from sage.all import (
     cos,
     diff,
     exp,
+    floor,
     function,
     heaviside,
     integral,
@@ -354,3 +355,16 @@ def test_a_model_keeps_its_branch_on_a_part_of_its_interval():
     assert g.derivative()(-3).overlaps(f(-3))
     with pytest.raises(InputError, match="known on"):
         approximate([0, 1], [0], rhs=f, interval=(-4, 0))
+
+
+@pytest.mark.parametrize("step", [heaviside(x - 1), floor((x + 1) / 2)])
+def test_a_highest_derivative_is_not_read_at_a_jump(step):
+    equation = diff(Y, x, 2) == Y + step
+
+    def solved(point):
+        conditions = [diff(Y, x, 2)(x=point) == 3, Y(x=0) == 1]
+        return approximate(equation, conditions=conditions, interval=(0, 2))
+
+    assert holds(solved(2)(2), 2)
+    with pytest.raises(InputError, match="may jump"):
+        solved(1)

@@ -15,6 +15,7 @@ from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra import rewriting
 from ...terms.algebra.derivatives import nth_derivative
+from ...terms.algebra.switches import may_switch_at
 from ...terms.printing import combination_text, quoted
 from ...terms.reading.expressions import common_variable
 from ...terms.reading.numbers import is_sequence, read_number
@@ -231,6 +232,11 @@ class _Builder:
         for weight, key, point in side.values:
             point = next(iter(side.points()), self._segment.start) if point is None else point
             for part, j in self._expanded(weight, key):
+                if may_switch_at(part, as_term(point)):
+                    raise InputError(
+                        f"a condition has a highest derivative at {point}, where a coefficient "
+                        "may jump. Use the equations to write it with lower derivatives"
+                    )
                 number = rewriting.value_at(part, as_term(point))
                 if j is None:
                     value = terms.subtract(value, as_term(number))

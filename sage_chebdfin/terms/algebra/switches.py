@@ -16,8 +16,8 @@ from gmpy2 import mpq
 from ...errors import InputError
 from .. import terms
 from ..terms import Term
-from ..values.constants import as_number
-from .rewriting import formula, rebuilt
+from ..values.constants import as_number, enclose
+from .rewriting import formula, rebuilt, value_at
 from .table import entry, formulas
 
 BY_SIGN, FLOOR, UNDEFINED = "by_sign", "floor", "undefined"
@@ -104,6 +104,25 @@ def decided(
         return None if has_switch(found) else found
     side = sign(switch.operands[0])
     return None if side is None else switch.operands[2 + side]
+
+
+def may_switch_at(term: Term, point: Term) -> bool:
+    """Return ``False`` only if each switch is proved to keep to one branch around a point."""
+
+    def floor(argument: Term) -> int | None:
+        if has_switch(argument):
+            return None
+        centre, radius = enclose(value_at(argument, point), 128)
+        level = int(centre.real // 1)
+        return level if level + radius < centre.real < level + 1 - radius else None
+
+    def sign(guard: Term) -> int | None:
+        if has_switch(guard):
+            return None
+        centre, radius = enclose(value_at(guard, point), 128)
+        return (centre.real > radius) - (centre.real < -radius) or None
+
+    return has_switch(rewritten(term, lambda switch: decided(switch, sign, floor)))
 
 
 def basic(term: Term) -> Term:
