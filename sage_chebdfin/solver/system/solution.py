@@ -12,7 +12,7 @@ from ...enclosure.cover import Cover, Piece, PiecewiseSource
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.goal import DEFAULT_ACCURACY, NEGLIGIBLE, Goal
 from ...enclosure.source import Source, derivative_text
-from ...errors import AccuracyError, InputError
+from ...errors import AccuracyError, InputError, ProofError
 from ...problem.system.statement import System, system_state
 from ...proof.system.residual import size
 from ...series.norms import mean_square_norm
@@ -62,12 +62,17 @@ class Solver:
         _, component, count, factor = self.system.unknowns[index]
         if factor == terms.ONE_TERM:
             return self._component(component, count, order, radius)
-        # Leibniz's rule. The first pass settles the mesh, which all terms must share.
+        # Leibniz's rule. All terms must share one mesh, which each may refine.
         weights = [self.source_of(nth_derivative(factor, order - k)) for k in range(order + 1)]
         whole = [Piece(self.system.segment, w.enclose(Goal.within(radius))) for w in weights]
         share = radius / (2 ** (order + 2) * max(size(piece.enclosure) for piece in whole))
-        for _ in range(2):
+        for _ in range(8):
             found = [self._component(component, count, k, share, order) for k in range(order + 1)]
+            meshes = [[piece.segment for piece in cells] for cells, _ in found]
+            if all(mesh == meshes[0] for mesh in meshes):
+                break
+        else:
+            raise ProofError("the pieces of this derivative do not settle. Raise eps")
         pieces = []
         for parts in zip(*(cells for cells, _ in found)):
             segment, total = parts[0].segment, arithmetic.scalar(0)
