@@ -21,7 +21,7 @@ from .arithmetic import SPARE, exact, is_small, shortened, trimmed
 from .enclosure import Enclosure
 
 #: Up to this many terms, halving a series by a stored matrix is the faster way.
-_MATRIX_SIZE = 512
+_MATRIX_SIZE = 256
 
 
 class _Table:
