@@ -118,7 +118,25 @@ def test_models_in_pieces(pieces):
     assert repr(pieces["problem"]) == "exp(x)"
 
 
-@pytest.mark.parametrize("name", ["format-1-kinds.pickle", "format-1-pieces.pickle"])
+@pytest.mark.parametrize(
+    ("name", "function"),
+    [
+        ("with a constant", lambda z: z.sin()),
+        ("singular", lambda z: z.bessel_J(1)),
+        ("jump", lambda z: (z - QQ("1/3")).exp()),
+        ("model", lambda z: z.sin().exp()),
+        ("arithmetic", lambda z: z.sin().exp()),
+    ],
+)
+def test_solutions_of_systems_are_still_refinable(name, function):
+    model = pickle.loads((DATA / "format-1-systems.pickle").read_bytes())[name]
+    z, step = BALLS(HALF), QQ(2) ** -50
+    assert function(z) in BALLS(model(HALF)) and model.error_bound() <= 1e-10
+    slope = (function(z + step) - function(z - step)) / (2 * step)
+    assert abs(BALLS(model.derivative()(HALF)) - slope) < QQ(10) ** -9
+
+
+@pytest.mark.parametrize("name", [f"format-1-{k}.pickle" for k in ("kinds", "pieces", "systems")])
 def test_saving_again_names_nothing_new(name):
     """Each name in a pickle must exist in every later release."""
 

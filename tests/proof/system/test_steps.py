@@ -55,6 +55,14 @@ def test_halving_accounts_for_its_rounding_and_for_the_radius():
             assert 0 < miss + QQ(radius) / 2 <= halves.radii[k, 0, 0] < 1e-14 + 0.51 * radius
 
 
+def test_halving_accounts_for_the_terms_that_it_drops(monkeypatch):
+    # Nothing is rounded here, and the allowance for rounding would hide the dropped term.
+    monkeypatch.setattr(module, "slop", lambda terms: 0.0)
+    halves = one_step([1, 0, 2.0**-56]).halved()
+    assert halves.table.shape[1] == 1
+    assert 3 * 2.0**-59 <= halves.radii[0, 0, 0] < 2.0**-56
+
+
 @pytest.mark.parametrize("terms", [2, 5, 30])
 @pytest.mark.parametrize("rate", [1 / 3, 2.7])
 def test_drift_holds_the_error_of_any_polynomial(rate, terms):
