@@ -127,6 +127,24 @@ def test_sources_in_pieces():
         assert slope.contains_exact(QQ("-1/54")) and slope.rad() < 1e-9
 
 
+@pytest.mark.parametrize(
+    ("name", "function"),
+    [
+        ("with a constant", lambda z: z.sin()),
+        ("singular", lambda z: z.bessel_J(1)),
+        ("jump", lambda z: (z - QQ("1/3")).exp()),
+        ("model", lambda z: z.sin().exp()),
+        ("arithmetic", lambda z: z.sin().exp()),
+    ],
+)
+def test_solutions_of_systems_are_still_refinable(name, function):
+    model = pickle.loads((DATA / "format-1-systems.pickle").read_bytes())[name]
+    z, step = BALLS(HALF), QQ(2) ** -50
+    assert function(z) in BALLS(model(HALF)) and model.error_bound() <= 1e-10
+    slope = (function(z + step) - function(z - step)) / (2 * step)
+    assert abs(BALLS(model.derivative()(HALF)) - slope) < QQ(10) ** -9
+
+
 @pytest.mark.parametrize("name", sorted(path.name for path in DATA.glob("*.pickle")))
 def test_saving_again_names_nothing_new(name):
     """Each name in a pickle must exist in every later release."""
