@@ -2,13 +2,14 @@
 Floating-point guesses at the best uniform approximation of a Chebyshev series. Nothing is proved.
 
 A series is an array of coefficients, of which those up to ``degree`` may be changed; the aim is to
-make it small on [-1, 1].
+make it small on [-1, 1]. ``exchange`` does the same for any functions on a grid.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from .. import progress
 from ..proof.minimax import Search
 
 _KRYLOV_STEPS = 16
-_REMEZ_STEPS = 30
+_EXCHANGES = 60
 _REMEZ_DEGREE = 300
 
 #: An error curve whose alternating peaks are this close to its height is not improved further.
@@ -79,7 +80,9 @@ def _trials(series: Any, degree: int, points: int) -> Iterator[Any]:
     if _is_sane(head, series):
         yield head
     if degree <= _REMEZ_DEGREE and np.isrealobj(series):
-        yield from _remez(series, degree, points)
+        nodes = np.unique(np.linspace(0, points, 4 * degree + 16).astype(int))
+        change = exchange(_values(series, points), _Cosines(degree + 1, points), nodes)[0]
+        yield series[: degree + 1] - change
 
 
 def _is_sane(head: Any, series: Any) -> bool:
@@ -140,26 +143,132 @@ def _first_singular_pair(tail: Any) -> tuple[Any, Any]:
     return np.array(basis).T @ weights, columns @ weights
 
 
-def _remez(series: Any, degree: int, points: int) -> Iterator[Any]:
-    """Yield the successive heads of the exchange algorithm on the grid."""
-    series = series.copy()
-    signs = (-1.0) ** np.arange(degree + 2)
-    for step in range(_REMEZ_STEPS):
-        progress.report("levelling the error", step / _REMEZ_STEPS)
-        values = _values(series, points)
-        reference = alternation(values, degree + 2)
-        if reference is None:
-            return
-        cosines = np.cos(np.outer(reference * (np.pi / points), np.arange(degree + 1)))
-        try:
-            change = np.linalg.solve(np.column_stack((cosines, signs)), values[reference])
-        except np.linalg.LinAlgError:
-            return
-        series[: degree + 1] -= change[:-1]
-        if not np.abs(series).max() < 1e100:
-            return
-        if _is_sane(series[: degree + 1], series[degree + 1 :]):
-            yield series[: degree + 1].copy()
+class Columns(Protocol):
+    """``size`` functions on a grid: a matrix that is never written out."""
+
+    size: int
+
+    def rows(self, indices: Any) -> Any: ...
+
+    def times(self, weights: Any) -> Any: ...
+
+
+class _Cosines(NamedTuple):
+    size: int
+    points: int
+
+    def rows(self, indices: Any) -> Any:
+        return np.cos(np.outer(indices * (np.pi / self.points), np.arange(self.size)))
+
+    def times(self, weights: Any) -> Any:
+        return _values(weights, self.points)
+
+
+class _Reference:
+    """
+    One point more than there are functions, and the signs with which the error is level on them.
+
+    Some weights with those signs annihilate the functions, so no error is below that ``level``.
+    """
+
+    def __init__(self, values: Any, columns: Columns, indices: Any) -> None:
+        self.values, self.indices = values, indices.copy()
+        self.matrix = np.column_stack((columns.rows(indices), np.where(values[indices] < 0, -1, 1)))
+        self.inverse = np.linalg.inv(self.matrix)
+        weights = self.inverse[-1] * (-1 if self.inverse[-1] @ values[indices] < 0 else 1)
+        signs = np.where(weights < 0, -1, 1)
+        if (signs != self.matrix[:, -1]).any():
+            self.matrix[:, -1] = signs
+            self.inverse = np.linalg.inv(self.matrix)
+        # Weights that are zero would let single exchanges go round in a circle.
+        nudge = 1e-10 * (1 + np.sqrt(np.arange(len(indices)) + 2) % 1)
+        self.cost = (self.inverse[-1] + signs * nudge) @ self.matrix
+
+    def solution(self) -> Any:
+        """Return the weights of the functions, followed by the level."""
+        return self.inverse @ self.values[self.indices]
+
+    def admit(self, columns: Columns, points: Any) -> None:
+        """Exchange the worst of these points for one of the reference, while any is too high."""
+        rows, values = columns.rows(points), self.values[points]
+        for _ in range(4 * len(self.indices)):
+            progress.report("levelling the error")
+            solution = self.solution()
+            errors = values - rows @ solution[:-1]
+            worst = np.abs(errors).argmax()
+            if abs(errors[worst]) * (1 - 1e-6) <= solution[-1]:
+                break
+            row = np.append(rows[worst], np.sign(errors[worst]))
+            image, signs = row @ self.inverse, self.matrix[:, -1]
+            pull = image * signs * row[-1]
+            room = np.maximum(self.cost @ self.inverse * signs, 0)
+            k = np.where(pull > 1e-9 * pull.max(), room / pull, np.inf).argmin()
+            column = self.inverse[:, k] / image[k]
+            self.inverse -= np.outer(column, image)
+            self.inverse[:, k], self.matrix[k], self.indices[k] = column, row, points[worst]
+        self.inverse = np.linalg.inv(self.matrix)
+
+
+def exchange(values: Any, columns: Columns, nodes: Any) -> tuple[Any, Any]:
+    """
+    Return the combination of the columns that is nearest to ``values``, and points that show it.
+
+    This is Remez's algorithm, with all points exchanged at once for as long as that raises the
+    level. Otherwise, as without the Haar condition, they are exchanged one by one, which is the
+    dual simplex method. ``nodes`` are indices at which the columns are well conditioned.
+    """
+    size, errors = columns.size, values
+    height, best = np.abs(values).max(), np.zeros(size)
+    reference, level, at_once = None, 0.0, True
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        for step in range(_EXCHANGES):
+            progress.report("levelling the error", level / (height or 1))
+            points = alternation(errors, size + 1) if at_once and step < _EXCHANGES // 4 else None
+            trial = None if points is None else _sound_reference(values, columns, points)
+            at_once = trial is not None and trial.solution()[-1] > level * (1 + 1e-6)
+            reference = trial if at_once else reference
+            if reference is None:
+                reference = _Reference(values, columns, _spread(values, columns, nodes))
+            if not at_once:
+                reference.admit(columns, np.union1d(_summits(errors, level, 8 * size + 32), nodes))
+            solution = reference.solution()
+            errors, level = values - columns.times(solution[:-1]), solution[-1]
+            if (reached := np.abs(errors).max()) < height:
+                height, best = reached, solution[:-1]
+            if level >= _LEVELLED * height or not reached > 1e-9 * np.abs(values).max():
+                break
+    return best, np.arange(0) if reference is None else np.sort(reference.indices)
+
+
+def _sound_reference(values: Any, columns: Columns, points: Any) -> _Reference | None:
+    """Return the reference on some points, unless it is too ill-conditioned to use."""
+    with suppress(np.linalg.LinAlgError):
+        reference = _Reference(values, columns, points)
+        if np.abs(reference.inverse).max() < 1e5:
+            return reference
+    return None
+
+
+def _summits(errors: Any, level: float, count: int) -> Any:
+    """Return at most ``count`` of the highest local maxima of the modulus, above a level."""
+    padded = np.pad(errors, 1)
+    signs = np.sign(errors)
+    is_top = (signs * (errors - padded[:-2]) >= 0) & (signs * (errors - padded[2:]) > 0)
+    tops = np.flatnonzero(is_top & (np.abs(errors) > level))
+    return tops[np.argsort(-np.abs(errors[tops]))[:count]]
+
+
+def _spread(values: Any, columns: Columns, nodes: Any) -> Any:
+    """Return a well-conditioned reference among the nodes, by elimination with pivoting."""
+    table = np.vstack((columns.rows(nodes).T, values[nodes]))
+    chosen: list[int] = []
+    for k, row in enumerate(table):
+        progress.report("choosing a reference", k / len(table))
+        sizes = np.abs(row)
+        sizes[chosen] = -1
+        chosen.append(sizes.argmax())
+        table[k + 1 :] -= np.outer(table[k + 1 :, chosen[-1]], row / row[chosen[-1]])
+    return nodes[chosen]
 
 
 SEARCH = Search(near_best, alternation)
