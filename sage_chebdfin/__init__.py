@@ -10,7 +10,7 @@ except ModuleNotFoundError as error:
         "environment with `pip install passagemath-standard`."
     ) from error
 
-from .api import approximate, enclose_integral, enclose_roots, rational_expansion, validate
+from .api import approximate, enclose_integral, enclose_roots, minimax, rational_expansion, validate
 from .clenshaw.algorithm import clenshaw
 from .clenshaw.tau import clenshaw_monomials, tau_residual
 from .errors import (
@@ -24,6 +24,7 @@ from .errors import (
     SingularityError,
 )
 from .limits import Limits
+from .model.best.code import CCode
 from .model.chebyshev import ChebyshevModel
 from .model.piecewise import PiecewiseModel
 from .problem.conditions import value_at
@@ -33,6 +34,7 @@ from .recurrence.newton_polygon import NewtonPolygon
 
 __all__ = [
     "AccuracyError",
+    "CCode",
     "ChebDFinError",
     "ChebyshevModel",
     "ChebyshevRecurrence",
@@ -52,6 +54,7 @@ __all__ = [
     "differential_operators",
     "enclose_integral",
     "enclose_roots",
+    "minimax",
     "rational_expansion",
     "tau_residual",
     "validate",

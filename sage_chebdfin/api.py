@@ -15,8 +15,12 @@ from .formula.pieces.roots import roots_of
 from .formula.rational import read_rational
 from .formula.reading import read_formula, read_function
 from .limits import applied
+from .model.best.measures import relative_error_of
+from .model.best.request import read_flag, read_request
+from .model.best.search import best_claim
 from .model.interface import Model
 from .model.making import error_of, model_of, model_of_source
+from .model.model import best_model
 from .model.values.roots import root_balls
 from .problem.interval import is_real_path, read_interval, read_path, read_segment
 from .problem.reading import DEFAULT_INTERVAL
@@ -128,6 +132,7 @@ def validate(
     interval: Any = DEFAULT_INTERVAL,
     method: str = "residual",
     ring: Any = None,
+    relative: bool = False,
     limits: Any = None,
 ) -> Any:
     """
@@ -141,6 +146,8 @@ def validate(
       of Benoit, Joldes and Mezzarobba. They share no bound, so each checks the other. The second
       needs an equation without singular points on the interval
     - ``ring`` -- for ``"picard"`` only: ``QQ`` or a ``RealBallField`` to compute in
+    - ``relative`` -- whether to divide the distance by the modulus of the function. The candidate
+      must then share its zeros
 
     The other arguments are those of :func:`approximate`.
 
@@ -160,11 +167,79 @@ def validate(
         raise InputError(f'method must be "residual" or "picard", not {method!r}')
     if ring is not None and method != "picard":
         raise InputError('ring is for method="picard" only. The residual proof is exact: drop it')
+    if read_flag(relative, "relative") and method == "picard":
+        raise InputError(
+            'method="picard" bounds the absolute error only. Drop it, or relative=True'
+        )
     with applied(limits), progress.reporting():
         source = read_function(
             problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval
         )
+        if relative:
+            return real_interval(*relative_error_of(source, candidate))
         return real_interval(*error_of(source, candidate, method == "picard", ring))
+
+
+def minimax(
+    problem: Any,
+    initial: Any = None,
+    *,
+    at: Any = 0,
+    conditions: Any = None,
+    rhs: Any = 0,
+    interval: Any = DEFAULT_INTERVAL,
+    degree: Any = None,
+    eps: Any = None,
+    relative: bool = False,
+    monomials: Any = None,
+    fixed: Any = 0,
+    formats: Any = None,
+    split: bool = False,
+    limits: Any = None,
+) -> Any:
+    """
+    Return the best polynomial for a real function, as a model with a proved bound.
+
+    INPUT:
+
+    - ``degree`` -- the degree of the polynomial
+    - ``eps`` -- instead, the largest error allowed: the degree is the least that reaches it. With
+      no degree, monomials or ``eps``, it is `2^{-53}`, relative to the function or to its size
+    - ``relative`` -- whether the error is divided by the function. Its zeros must then be rational,
+      and the polynomial shares them
+    - ``monomials`` -- the exponents of the powers that are free. With ``eps``, the lowest are used
+    - ``fixed`` -- a polynomial with rational or float coefficients that is added to them
+    - ``formats`` -- of the free coefficients: ``"half"``, ``"single"``, ``"double"``,
+      ``"double-double"`` or a number of bits, or a list with one for each
+    - ``split`` -- whether to use pieces, each the best of the least degree that reaches ``eps``;
+      ``degree`` then caps each
+
+    The other arguments are those of :func:`approximate`.
+
+    OUTPUT: a model. For one polynomial, ``minimax_enclosure()`` holds both its error and the least
+    that real coefficients allow. Without ``formats``, its ends are within 1.001 of each other.
+
+    EXAMPLES::
+
+        sage: from sage_chebdfin import minimax
+        sage: minimax(exp(x), degree=10).minimax_enclosure()
+        2.50...?e-11
+        sage: p = minimax(sin(x), interval=(0, pi/4), relative=True, fixed=x, monomials=[3, 5, 7],
+        ....:             formats="single")
+        sage: p.polynomial().exponents(), p.relative_error_bound()
+        ([1, 3, 5, 7], 3.8...e-9)
+
+    ALGORITHM: An exchange in floats corrects the exact error until it is level. Machine
+    coefficients are a near point of a reduced lattice. Neither is trusted: both bounds are proved.
+    """
+    with applied(limits), progress.reporting():
+        source = read_function(
+            problem, initial, at=at, conditions=conditions, rhs=rhs, interval=interval
+        )
+        request = read_request(
+            source.variable, degree, eps, relative, monomials, fixed, formats, split
+        )
+        return best_model(*best_claim(source, request))
 
 
 def enclose_integral(expression: Any, interval: Any, *, eps: Any = None, limits: Any = None) -> Any:

@@ -47,7 +47,7 @@ class Approximation(NamedTuple):
     The claims ``|y - polynomial - tail| <= slack`` and ``lower <= sup |y - polynomial| <= upper``.
 
     ``degree`` is at least that of ``polynomial``. ``tail`` is a low-precision picture of the
-    error, with terms of index above ``degree`` only. ``real`` says that ``y`` takes real values.
+    error; that of a truncation has only terms above ``degree``. ``real`` says that ``y`` is real.
     """
 
     polynomial: Series

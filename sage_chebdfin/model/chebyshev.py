@@ -103,6 +103,9 @@ class ChebyshevModel(Model):
         possible it is. With ``sharp``, it is the proved error of a near-best polynomial instead.
         For the result of arithmetic on models, the lower end is usually zero.
 
+        For a result of :func:`~sage_chebdfin.minimax`, the error and the polynomials are those that
+        were asked for: relative or not, with those monomials, and with real coefficients.
+
         EXAMPLES::
 
             sage: from sage_chebdfin import approximate
@@ -112,6 +115,8 @@ class ChebyshevModel(Model):
             sage: f.minimax_enclosure(sharp=True).endpoints()
             (2.50...e-11, 2.50...e-11)
         """
+        if self._optimum is not None:
+            return real_interval(self._optimum.least, self._optimum.upper)
         _, degree, tail, slack, _, upper, real = self._approximation
         with progress.reporting():
             low, high = minimax_bounds(tail, slack, degree, real, SEARCH)

@@ -78,6 +78,14 @@ class Part(NamedTuple):
         return Enclosure(a.polynomial + a.tail, a.slack, a.real)
 
 
+class Optimum(NamedTuple):
+    """A model's error is at most ``upper``, and none of those it was chosen from is below ``least``."""
+
+    relative: bool
+    least: Bound
+    upper: Bound
+
+
 @dataclass(frozen=True, eq=False)
 class Claim:
     """

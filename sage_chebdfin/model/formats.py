@@ -25,8 +25,11 @@ A model that has pieces, jumps or an infinite end is a call ``load_pieces(versio
 rationals, and ``broken`` is 0 or 1. An infinite end, of a parent too, is the rational ``(1, 0)`` or
 ``(-1, 0)``. The two ends of a jump may be equal.
 
-The names ``load_model``, ``load_pieces`` and ``load_parent``, in :mod:`.saving`, are part of the
-format.
+A result of ``minimax`` is a call ``load_best(version, (state, relative, least, upper))``, with the
+state of a model in pieces, 0 or 1, and two rationals.
+
+The names of these functions, and of ``load_parent`` and ``load_code``, in :mod:`.saving`, are part
+of the format.
 """
 
 from __future__ import annotations
@@ -44,7 +47,7 @@ from ..formula.saved import SavedSource
 from ..series.chebyshev import Series
 from ..series.scalars import Bound, gaussian
 from ..series.segment import Segment, segment_state
-from .claim import Claim, Part, between, is_infinite
+from .claim import Claim, Optimum, Part, between, is_infinite
 
 VERSION = 1
 
@@ -152,6 +155,11 @@ def pieces_state(claim: Claim) -> Any:
     return (_tagged(claim.variable), *lists, *rest)
 
 
+def best_state(claim: Claim, optimum: Optimum) -> Any:
+    """Return the state of a result of ``minimax``."""
+    return (pieces_state(claim), int(optimum.relative), *map(_rational_state, optimum[1:]))
+
+
 def _check_version(version: int) -> None:
     if version != VERSION:
         raise InputError(
@@ -177,6 +185,12 @@ def read_pieces(version: int, state: Any) -> Claim:
         values = Enclosure(_series_from_state(series), mpq(*radius), bool(real))
         jumps.append(Jump(_segment(ends).start, _segment(ends).end, values))
     return Claim(parts, _untagged(variable), jumps, sources[origin], mpq(*eps), bool(broken))
+
+
+def read_best(version: int, state: Any) -> tuple[Claim, Optimum]:
+    """Return the arguments of :func:`best_state`."""
+    claim = read_pieces(version, state[0])
+    return claim, Optimum(bool(state[1]), mpq(*state[2]), mpq(*state[3]))
 
 
 def read_parent(version: int, state: Any) -> tuple[Segment, str]:

@@ -15,6 +15,7 @@ from ..series.scalars import ZERO, abs_down
 from ..terms.printing import quoted
 from ..terms.reading.numbers import read_natural
 from . import arguments, text
+from .best import code, measures
 from .claim import Claim, is_infinite
 from .operand import Operand
 from .operations import calculus, cutting, switches
@@ -157,6 +158,45 @@ class Model(Operand):
             True
         """
         return real_up(self._claim.upper)
+
+    def relative_error_bound(self, *, limits: Any = None) -> Any:
+        """
+        Return a bound on ``|y - p| / |y|`` outside the :meth:`jumps`, as a real number rounded up.
+
+        With a formula or an equation, it is within 1.01 of the truth, also through rational zeros
+        of ``y`` that ``p`` shares. If it is unbounded, the error says where.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: approximate(exp(x), degree=10).relative_error_bound()
+            6.5...e-11
+            sage: approximate(log(x), interval=(1/2, 2)).relative_error_bound()
+            Traceback (most recent call last):
+            ...
+            InputError: the relative error is unbounded at x = 1: ...
+        """
+        if self._optimum is not None and self._optimum.relative:
+            return real_up(self._optimum.upper)
+        with applied(limits), progress.reporting():
+            return real_up(measures.relative_bound(self._claim))
+
+    def to_c(self, name: str, format: str = "double", *, limits: Any = None) -> code.CCode:
+        """
+        Return a C99 function, with proved bounds on its distance to ``y``, rounding included.
+
+        ``name`` is a C identifier, and ``format`` is ``"double"`` or ``"single"``. Each piece uses
+        Horner's rule, or a shifted variable or Clenshaw's sum where that is more accurate.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: approximate(erf(x), interval=(0, 6), degree=8, eps=1e-8, split=True).to_c("f")
+            C function double f(double x) on [0, 6], error <= ...e-...
+        """
+        relative = self._optimum is not None and self._optimum.relative
+        with applied(limits), progress.reporting():
+            return code.c_code(self._claim, self.problem(), name, format, relative)
 
     def error_enclosure(self) -> Any:
         """
@@ -401,7 +441,6 @@ class Model(Operand):
         for part in claim.parts:
             polynomial, degree, tail, slack, lower, upper, real = part.approximation
             tester.assertLessEqual(polynomial.degree(), degree)
-            tester.assertFalse(tail.head(degree))
             tester.assertTrue(0 <= lower <= upper and slack >= 0)
             tester.assertTrue(polynomial.is_real() or not real)
             least, most = sup_norm(tail)

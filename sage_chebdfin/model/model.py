@@ -27,7 +27,7 @@ from ..series.segment import Segment
 from ..series.substitution import line
 from . import formats, text
 from .chebyshev import ChebyshevModel
-from .claim import Claim, Part, Ray
+from .claim import Claim, Optimum, Part, Ray
 from .operations.covers import claim_of_cover
 from .operations.fitting import fitted
 from .operations.lifting import without_source
@@ -82,7 +82,9 @@ class ChebyshevModels(UniqueRepresentation, Parent):
         return model_of(claim)
 
     @staticmethod
-    def _reduced(claim: Claim) -> Any:
+    def _reduced(claim: Claim, optimum: Optimum | None) -> Any:
+        if optimum is not None:
+            return load_best, (formats.VERSION, formats.best_state(claim, optimum))
         if claim.is_polynomial() and not (claim.broken or isinstance(claim.segment, Ray)):
             return load_model, (formats.VERSION, formats.model_state(claim))
         return load_pieces, (formats.VERSION, formats.pieces_state(claim))
@@ -150,6 +152,13 @@ def model_of(claim: Claim) -> Any:
     return kind(parent, claim)
 
 
+def best_model(claim: Claim, optimum: Optimum) -> Any:
+    """Return the model of a claim that knows how near the best it is."""
+    model = model_of(claim)
+    model.__dict__.update(_optimum=optimum)
+    return model
+
+
 def make_model(
     approximation: Approximation, segment: Segment, variable: str, source: Source | None
 ) -> ChebyshevModel:
@@ -183,6 +192,11 @@ def load_pieces(version: int, state: Any) -> Any:
     return model_of(formats.read_pieces(version, state))
 
 
+def load_best(version: int, state: Any) -> Any:
+    """Rebuild a saved result of ``minimax``."""
+    return best_model(*formats.read_best(version, state))
+
+
 def load_parent(version: int, state: Any) -> ChebyshevModels:
     """Rebuild a saved parent."""
     return models_on(*formats.read_parent(version, state))
@@ -190,4 +204,4 @@ def load_parent(version: int, state: Any) -> ChebyshevModels:
 
 # Pickles hold these names.
 load_model.__module__ = load_pieces.__module__ = "sage_chebdfin.model.saving"
-load_parent.__module__ = load_model.__module__
+load_parent.__module__ = load_best.__module__ = load_model.__module__

@@ -24,7 +24,7 @@ from ..terms.reading.numbers import is_sequence, read_number
 from ..terms.terms import Term
 from ..terms.values.constants import Constant, as_term
 from ..terms.values.functions import FUNCTIONS, checked_call, is_function
-from .claim import Claim
+from .claim import Claim, Optimum
 from .operations import algebra, functions, switches
 from .operations.composition import composed
 from .text import segment_text
@@ -42,6 +42,9 @@ class Operand(Element):
     _segment: Segment
     _variable: str
 
+    #: Set by ``minimax``. No operation passes it on.
+    _optimum: Optimum | None = None
+
     def __init__(self, parent: Any, claim: Claim) -> None:
         Element.__init__(self, parent)
         self.__dict__.update(_claim=claim, _segment=claim.segment, _variable=claim.variable)
@@ -56,7 +59,7 @@ class Operand(Element):
         return self
 
     def __reduce__(self) -> Any:
-        return self.parent()._reduced(self._claim)
+        return self.parent()._reduced(self._claim, self._optimum)
 
     @property
     def _source(self) -> Any:
