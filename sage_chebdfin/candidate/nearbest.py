@@ -146,7 +146,8 @@ def _first_singular_pair(tail: Any) -> tuple[Any, Any]:
 class Columns(Protocol):
     """``size`` functions on a grid: a matrix that is never written out."""
 
-    size: int
+    @property
+    def size(self) -> int: ...
 
     def rows(self, indices: Any) -> Any: ...
 

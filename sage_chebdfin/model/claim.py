@@ -79,7 +79,7 @@ class Part(NamedTuple):
 
 
 class Optimum(NamedTuple):
-    """A model's error is at most ``upper``, and none of those it was chosen from is below ``least``."""
+    """A model's error is at most ``upper``; that of any it was chosen from, at least ``least``."""
 
     relative: bool
     least: Bound

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import against_ore_algebra
 import against_sollya
+import best
 import features
 import large
 import report
@@ -16,6 +17,7 @@ SECTIONS = {
     "supnorm": against_sollya.supnorm,
     "ore_algebra-best": against_ore_algebra.peer_ground,
     "sollya-best": against_sollya.peer_ground,
+    "minimax": best.best_polynomials,
     "picard": features.picard,
     "singular": features.singular,
     "expressions": features.expressions,

@@ -167,8 +167,8 @@ class Basis:
         if self._family.directions:
             total: Polynomial = []
             multipliers = np.array([self.field(w) for w in weights], object) @ self._combinations
-            for q, w in zip(self._family.directions, multipliers):
-                total = monomials.add(total, q, from_real_number(w * QQ(self.unit)))
+            for direction, w in zip(self._family.directions, multipliers):
+                total = monomials.add(total, direction, from_real_number(w * QQ(self.unit)))
             q = power_sum(total, line(self._segment.middle, self._segment.half))
         else:
             if self._is_chebyshev:
@@ -197,7 +197,7 @@ def _stieltjes(t: Any, weights: Any, count: int) -> list[tuple[float, float, flo
 
 
 def _orthonormal(vectors: list[Any]) -> tuple[Any, Any]:
-    """Return Gram and Schmidt's vectors as columns of floats, and the combinations that they are."""
+    """Return Gram and Schmidt's vectors as float columns, and as combinations of these."""
     count, length = len(vectors), len(vectors[0])
     done: list[Any] = []
     for k, vector in enumerate(vectors):

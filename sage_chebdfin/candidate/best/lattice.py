@@ -100,11 +100,11 @@ def _searched(
     grid = Grid(best.curves, every, region, 16)
     basis = Basis(grid, every, region)
     table, field = basis.all_rows(slice(None)), basis.field
-    # Changes are counted in a unit that rounding makes no sense of if the best error is zero.
     vectors = [v / field(QQ(basis.unit)) for v in basis.coordinates(list(quotients))]
     lengths = [mpq(QQ((v @ v).sqrt().exact_rational())) for v in vectors]
     steps = [kind.unit(c) for c, kind in zip(real, kinds)]
     reach = max(step * length for step, length in zip(steps, lengths))
+    # The unit of the floats is the best error, unless that is nothing beside a rounding.
     shrink = max(reach * power_of_two(-400), ONE) if best.upper else reach or ONE
     values = grid.values * float(1 / shrink)
     vectors = [v / field(QQ(shrink)) for v in vectors]
@@ -173,8 +173,8 @@ def _solutions(remainders: Any, steps: list[Bound], centre: list[Any]) -> tuple[
         return matrix.identity(ZZ, len(steps)), matrix(ZZ, [c.round() for c in centre])
     system = (-matrix(QQ, centre) * system).stack(system)
     system = (system * system.denominator()).change_ring(ZZ)
-    kernel = system.left_kernel_matrix(basis="echelon")
-    return kernel[1:, 1:], kernel[:1, 1:] if kernel[0, 0] == 1 else None
+    kernel = system.T.right_kernel_matrix(basis="echelon")
+    return kernel[1:, 1:], kernel[:1, 1:] if kernel.nrows() and kernel[0, 0] == 1 else None
 
 
 def _closest(errors: Any, columns: Any, nodes: Any) -> tuple[float, Any]:

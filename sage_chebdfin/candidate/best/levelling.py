@@ -82,17 +82,22 @@ def family_of(target: Target, region: Region, powers: Sequence[int], fixed: Poly
     return Family(power_sum(origin, x), zeros, len(directions), directions)
 
 
-def best_of(target: Target, region: Region, family: Family, floor: Bound = ZERO) -> Best:
-    """Return the best member of a family, or one whose error is below ``floor``."""
-    limits.check("memory", 200 * family.size**2, "Ask for a lower degree, or for split=True")
+def check_size(terms: int) -> None:
+    """Refuse a search among polynomials with this many terms, if past the limit."""
+    limits.check("memory", 200 * terms**2, "Ask for a lower degree, or for split=True")
+
+
+def best_of(target: Target, region: Region, family: Family) -> Best:
+    """Return the best member of a family, or one whose error is too small to matter."""
+    check_size(family.size)
     p = _start(target, region, family)
-    found = curves(target, region, p, floor)
+    found = curves(target, region, p)
     best, least, density, stalls = None, ZERO, _DENSITY, 0
-    while family.size and stalls < 4 and _is_visible(found, floor):
+    while family.size and stalls < 4 and _is_visible(found, target.floor(region)):
         grid = Grid(found, family, region, density)
         basis = Basis(grid, family, region)
         weights = np.linalg.lstsq(basis.rows(grid.nodes), grid.values[grid.nodes], rcond=None)[0]
-        rest, reference = grid.values - basis.times(weights), []
+        rest, reference = grid.values - basis.times(weights), np.arange(0)
         if np.abs(rest).max() > np.abs(grid.values).max():
             weights, rest = 0 * weights, grid.values
         if np.abs(rest).max() > 1e-6 * np.abs(grid.values).max():
@@ -101,7 +106,7 @@ def best_of(target: Target, region: Region, family: Family, floor: Bound = ZERO)
             stalls += 1
         points, cells = list(map(grid.point, reference)), found.cells
         p += basis.change(weights)
-        found = curves(target, region, p, floor)
+        found = curves(target, region, p)
         if points:
             if found.cells is cells:
                 least = max(least, least_error(family, found, points, region.relative))
@@ -115,7 +120,7 @@ def best_of(target: Target, region: Region, family: Family, floor: Bound = ZERO)
         lower, upper = found.norm(WIDTH)
         least = least if family.size else lower
         best = best if best and best.upper < upper else Best(p, found, upper, least)
-    return _symmetric(target, region, family, best._replace(least=least), floor)
+    return _symmetric(target, region, family, best._replace(least=least))
 
 
 def _is_visible(found: Curves, floor: Bound) -> bool:
@@ -154,14 +159,14 @@ def _is_direction(change: Series, family: Family, segment: Segment) -> bool:
     return solve_exactly(rows, [q], family.size)[0][0] is not None
 
 
-def _symmetric(target: Target, region: Region, family: Family, best: Best, floor: Bound) -> Best:
+def _symmetric(target: Target, region: Region, family: Family, best: Best) -> Best:
     """Drop the even or the odd terms, if they are only the noise of the search."""
     p, scale = best.polynomial, target.size if region.relative else ONE
     for parity in () if region.segment.middle else (0, 1):
         noise = Series([a * (k % 2 == parity) for k, a in enumerate(p.nums)], p.den)
         is_small = noise and noise.sum_norm() <= best.upper * scale / 4
         if is_small and _is_direction(noise, family, region.segment):
-            found = curves(target, region, p - noise, floor)
+            found = curves(target, region, p - noise)
             if (upper := found.norm(WIDTH)[1]) <= max(best.upper, _NEAR * best.least):
                 p -= noise
                 best = Best(p, found, upper, best.least)

@@ -133,7 +133,7 @@ load_code.__module__ = "sage_chebdfin.model.saving"
 
 
 class _Branch(NamedTuple):
-    """The code for the floats from ``low`` on, with its three bounds, or reasons for having none."""
+    """The code for the floats from ``low`` on, with three bounds, or reasons for having none."""
 
     low: Bound
     scheme: Scheme
@@ -142,7 +142,7 @@ class _Branch(NamedTuple):
 
 
 def c_code(claim: Claim, statement: str, name: Any, format: Any, relative: bool) -> CCode:
-    """Return the code of a claim, in the schemes that are best for the ``relative`` error or not."""
+    """Return the code of a claim, whose schemes suit the ``relative`` or the absolute error."""
     if not isinstance(name, str):
         raise InputTypeError(f"name must be a string, not {quoted(name)}")
     reserved = name in _KEYWORDS.split() or re.match("_[_A-Z]|L?DBL_|FLT_|DECIMAL_DIG$", name)
@@ -189,14 +189,14 @@ def _branch(
         try:
             error_on(claim, target, part, p, True)
             if not isinstance(part.segment, Ray):
-                cells = target.cells(region_of(claim, part, True))
+                cells = target.cells(region_of(claim, target, part, True))
                 zeros = list(max((cell.zeros for cell in cells), key=len, default=()))
         except ChebDFinError as error:
             failure = str(error)
     tiny, found = threshold(kind, zeros.count(0)), []
     for scheme in schemes(kind, p, segment, zeros):
         with suppress(OverflowError):
-            rounding = rounding_of(kind, scheme, *span, tiny)
+            rounding = rounding_of(kind, scheme, span[0], span[1], tiny)
             absolute = error_on(claim, target, part, scheme.polynomial, False) + rounding.absolute
             reason = failure or (
                 f"the relative error of the code cannot be bounded on {text.segment_text(segment)}:"
@@ -233,7 +233,7 @@ def _head(claim: Claim, statement: str, name: str, bounds: list[Any], tiny: Boun
     if not isinstance(bounds[1], str):
         lines.append(f"  |{name}(x) - y(x)| <= {text.bound_text(bounds[1])} |y(x)|")
         if bounds[2] < bounds[1]:
-            unless = f"unless 0 < |x| < 2^{log2_down(tiny)}"
+            unless = f"unless 0 < |x| <= 2^{log2_down(tiny)}"
             lines.append(f"  |{name}(x) - y(x)| <= {text.bound_text(bounds[2])} |y(x)|, {unless}")
     for jump in claim.jumps:
         place = text.segment_text(Segment(jump.start, jump.end))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from ...enclosure.cover import Cover, Piece, PiecewiseSource
-from ...enclosure.enclosure import Enclosure
 from ...enclosure.goal import Goal
 from ...errors import InputError, ProofError
 from ...problem.candidates import read_candidate_enclosure
@@ -14,6 +13,7 @@ from ...proof.best.target import Region, Target, floor_of
 from ...series.chebyshev import Series
 from ...series.scalars import ZERO, Bound, round_up
 from ...series.segment import Segment
+from ...series.substitution import height
 from ..claim import Claim, Part, Ray
 from ..text import segment_text
 
@@ -33,11 +33,13 @@ def target_of(claim: Claim) -> Target | None:
     return Target(function, claim.variable, max(part.approximation.degree for part in parts))
 
 
-def region_of(claim: Claim, part: Part, relative: bool) -> Region:
-    """Return a part without the jumps that meet it."""
+def region_of(claim: Claim, target: Target, part: Part, relative: bool) -> Region:
+    """Return a part without its jumps. Its error need not be seen far below that of the others."""
     span = claim.position(part.segment.start), claim.position(part.segment.end)
     gaps = [j for j in claim.jumps if claim.position(j.end) >= span[0]]
-    return Region(part.segment, relative, [j for j in gaps if claim.position(j.start) <= span[1]])
+    gaps = [j for j in gaps if claim.position(j.start) <= span[1]]
+    floor = ZERO if len(claim.parts) == 1 else (claim.upper or claim.eps) / target.size / 2**16
+    return Region(part.segment, relative, gaps, floor)
 
 
 def error_on(claim: Claim, target: Any, part: Part, p: Series, relative: bool) -> Bound:
@@ -46,7 +48,7 @@ def error_on(claim: Claim, target: Any, part: Part, p: Series, relative: bool) -
     if not a.radius and p == a.series:
         return ZERO
     if not isinstance(part.segment, Ray):
-        return curves(target, region_of(claim, part, relative), p).norm()[1]
+        return curves(target, region_of(claim, target, part, relative), p).norm()[1]
     error = a.radius + (a.series - p).sum_norm()
     if relative and floor_of(a) <= 0:
         raise ProofError(
@@ -72,8 +74,8 @@ def relative_error_of(source: PiecewiseSource, candidate: Any) -> tuple[Bound, B
     target = Target(source, source.variable, None)
     region, bits = Region(target.segment, True), 256
     while True:
-        a: Enclosure = read_candidate_enclosure(candidate, target.segment, bits)
-        target.degree = max(a.series.degree(), 0)
+        a = read_candidate_enclosure(candidate, target.segment, bits)
+        target.degree = max(a.series.degree(), 0) + (0 if a.radius else height(a.series) // 4)
         zeros = [z for cell in target.cells(region) for z in cell.zeros]
         if a.radius and zeros:
             raise InputError(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy
 
 from ... import limits
+from ...candidate.best.levelling import check_size
 from ...errors import InputError, InputTypeError
 from ...problem.candidates import read_candidate, variable_of
 from ...proof.best.rounding import FORMATS, Format
@@ -76,6 +77,7 @@ def read_request(
 
 def _powers(degree: int | None, monomials: Any) -> list[int] | None:
     if monomials is None:
+        check_size(degree or 0)
         return None if degree is None else list(range(degree + 1))
     if not (is_sequence(monomials) or isinstance(monomials, range)):
         raise InputTypeError(
@@ -87,7 +89,7 @@ def _powers(degree: int | None, monomials: Any) -> list[int] | None:
         raise InputError("monomials must list at least one exponent, and none twice")
     if degree is not None and degree < max(powers):
         raise InputError(f"monomials has the exponent {max(powers)}, above degree. Drop degree")
-    limits.check("memory", 200 * max(powers) ** 2, "Use lower exponents")
+    check_size(max(powers))
     return powers
 
 

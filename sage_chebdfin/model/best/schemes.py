@@ -32,7 +32,7 @@ _SPANS = 48
 
 class Scheme(NamedTuple):
     """
-    A program in ``w = x - centre`` that ends with its result, and the polynomial that it stands for.
+    A program in ``w = x - centre`` whose result is ``r``, and the polynomial it stands for.
 
     If there is a ``sum``, the program starts with its value as ``r``, and ``lines`` compute that.
     """
@@ -125,7 +125,7 @@ class Rounding(NamedTuple):
     """
     Bounds on the distance from a program to its polynomial; a relative one may be unbounded.
 
-    ``normal`` is the relative one without the points with ``0 < |x| < threshold``.
+    ``normal`` is the relative one without the points with ``0 < |x| <= threshold``.
     """
 
     absolute: Bound
@@ -134,8 +134,8 @@ class Rounding(NamedTuple):
 
 
 def threshold(kind: Format, order: int) -> Bound:
-    """Return a size of ``x`` above which ``x^order`` is far from underflow."""
-    return power_of_two((log2_down(kind.unit(ZERO)) + 2 * kind.bits) // max(order, 1))
+    """Return a size of ``x`` above which ``x^order`` is far from underflow; 0 for order 0."""
+    return power_of_two((log2_down(kind.unit(ZERO)) + 2 * kind.bits) // order) if order else ZERO
 
 
 def rounding_of(kind: Format, scheme: Scheme, low: Bound, high: Bound, tiny: Bound) -> Rounding:

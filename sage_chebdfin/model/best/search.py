@@ -18,7 +18,7 @@ from ...proof.best.rounding import Format
 from ...proof.best.target import Region, Target, floor_of
 from ...series.chebyshev import Series
 from ...series.norms import mean_square_norm
-from ...series.scalars import ONE, Bound, log2_down, power_of_two, round_up
+from ...series.scalars import ONE, ZERO, Bound, log2_down, power_of_two, round_up
 from ...series.segment import Segment
 from ..claim import Claim, Optimum, Part, Ray
 from ..operations.covers import claim_of_cover
@@ -131,7 +131,7 @@ def _guess(target: Target, region: Region, eps: Bound) -> int:
     cells = target.cells(region)
     eps *= min(floor_of(cell.enclosure) for cell in cells) if region.relative else 1
     if target.eps > eps * WIDTH:
-        target.refine(eps * WIDTH / 16 / target.eps, 64 - log2_down(eps / target.size))
+        target.refine(eps * WIDTH / 16 / target.eps)
     [cell] = target.parts(region)
     if 2 * cell.enclosure.radius > eps:
         raise AccuracyError("the balls in the data are too wide for eps. Ask for less accuracy")
@@ -177,26 +177,29 @@ def _in_pieces(source: PiecewiseSource, request: Request) -> tuple[Claim, Optimu
     cover = source.cover(absolute, request.powers is None)
     claim = claim_of_cover(cover, source.variable, source, absolute, request.degree())
     eps, target = eps or claim.eps, _real(target_of(claim))
-    parts, uppers = [], []
+    parts, uppers, least = [], [], ZERO
     for k, part in enumerate(claim.parts):
         progress.report("levelling the pieces", k / len(claim.parts))
         if isinstance(part.segment, Ray) or claim.hidden(k) >= 2:
             parts.append(part)
             uppers.append(error_on(claim, target, part, part.enclosure().series, request.relative))
             continue
-        region = region_of(claim, part, request.relative)
-        for piece, upper in _halved(target, region, request, eps, _HALVINGS):
+        region = region_of(claim, target, part, request.relative)
+        for piece, best in _halved(target, region, request, eps, _HALVINGS):
             parts.append(piece)
-            uppers.append(upper)
-    return replace(claim, parts=parts), Optimum(request.relative, 0 * eps, max(uppers))
+            uppers.append(best.upper)
+            least = max(least, best.least)
+    if max(uppers) > eps:
+        raise AccuracyError("eps is not reached on an infinite end. Choose a finite interval")
+    return replace(claim, parts=parts), Optimum(request.relative, least, max(uppers))
 
 
 def _halved(
     target: Target, region: Region, request: Request, eps: Bound, halvings: int
-) -> Iterator[tuple[Part, Bound]]:
+) -> Iterator[tuple[Part, Best]]:
     powers, best = _shortest(target, region, request, eps)
     if best.upper <= eps:
-        yield _part(target, region, best, powers), best.upper
+        yield _part(target, region, best, powers), best
         return
     if not halvings:
         raise _unreached(best, "Pieces do not help. Allow more monomials or wider formats")

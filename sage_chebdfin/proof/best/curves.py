@@ -10,7 +10,7 @@ from gmpy2 import mpz
 from ... import limits, progress
 from ...enclosure.arithmetic import exact, shortened
 from ...enclosure.enclosure import Enclosure
-from ...enclosure.goal import DEFAULT_ACCURACY, Goal
+from ...enclosure.goal import DEFAULT_ACCURACY
 from ...errors import InputError
 from ...series.chebyshev import Series
 from ...series.division import divide
@@ -43,13 +43,9 @@ class Curves(NamedTuple):
         return round_down(lower), round_up(upper)
 
 
-def curves(target: Target, region: Region, p: Series, floor: Bound = ZERO) -> Curves:
-    """
-    Return the error of a polynomial in the parameter of the region, refining the target to see it.
-
-    An error below ``floor`` need not be seen, nor one beyond the patience of a :class:`.Goal`.
-    """
-    patience = Goal(target.degree).patience() + 2 * p.den.bit_length()
+def curves(target: Target, region: Region, p: Series) -> Curves:
+    """Return the error of a series on the region's segment, refining the target to see it."""
+    floor = target.floor(region)
     while True:
         cells = target.cells(region)
         quotients = {z: _divided(target, p, z, region.segment) for z in {c.zeros for c in cells}}
@@ -67,7 +63,7 @@ def curves(target: Target, region: Region, p: Series, floor: Bound = ZERO) -> Cu
         factor = min(target.eps / target.size, DEFAULT_ACCURACY)
         if size > 4 * noise or floor > noise * factor:
             factor = size / noise * _NOISE / 16
-        if not target.refine(factor, patience):
+        if not target.refine(factor):
             return Curves(cells, errors)
 
 

@@ -49,8 +49,8 @@ Zeros = tuple[Scalar, ...]
 #: A zero that is pinned down to this fraction of the interval is taken to be irrational.
 _NARROW = power_of_two(-128)
 
-#: The most bits that are spent on telling a function from zero.
-_FAINT = 4096
+#: A function that is still lost at this relative accuracy is not told from zero.
+_FAINT = power_of_two(-2048)
 
 #: One series is given up for pieces at about this degree, above that of the polynomials.
 _LONG = 20_000
@@ -70,11 +70,16 @@ class Cell(NamedTuple):
 
 
 class Region(NamedTuple):
-    """Where an error is measured, which is outside the ``gaps``, and whether it is relative."""
+    """
+    Where an error is measured, which is outside the ``gaps``, and whether it is relative.
+
+    An error below ``floor``, times the size of the function if it is absolute, need not be seen.
+    """
 
     segment: Segment
     relative: bool = False
     gaps: Sequence[Jump] = ()
+    floor: Bound = ZERO
 
 
 def vanishing(zeros: Zeros, segment: Segment) -> Series:
@@ -145,13 +150,15 @@ class Target:
         text = number_text(x.real) + (f" + {number_text(x.imag)}*I" if x.imag else "")
         return f"{self.variable} = {text}"
 
-    def refine(self, factor: Bound, patience: int) -> bool:
-        """Shrink the radii by about a factor. Return whether that was possible, and did any good."""
+    def floor(self, region: Region) -> Bound:
+        """Return the error that counts as none: one that is zero cannot be proved to be."""
+        least = max(region.floor, power_of_two(-Goal(self.degree).patience()))
+        return least if region.relative else least * self.size
+
+    def refine(self, factor: Bound) -> bool:
+        """Shrink the radii by about a factor. Return whether that did any good."""
         before, old = max(cell.enclosure.radius for cell in self._cells), self.eps
-        least = self.size * power_of_two(-patience)
-        if self.eps <= least:
-            return False
-        self.eps = max(round_down(self.eps * factor), least / 2)
+        self.eps = round_down(self.eps * factor)
         try:
             self._enclose()
         except AccuracyError:
@@ -224,7 +231,8 @@ class Target:
         """Halve cells until they keep clear of zero, or improve the target and return ``None``."""
         found, pending = [], cells[::-1]
         for low, high in zip(cells, cells[1:]):
-            if low.is_jump and low.segment == high.segment and _sign(low) != _sign(high):
+            a, b = (cell.enclosure.series.value(0).real for cell in (low, high))
+            if low.is_jump and low.segment == high.segment and a * b <= 0:
                 raise ProofError(
                     f"the function jumps to or across zero at {self.where(low.segment.start)}, so "
                     "its relative error cannot be bounded. Choose an interval without that point"
@@ -232,7 +240,7 @@ class Target:
         while pending:
             progress.report("telling the function from zero")
             cell = pending.pop()
-            segment, (series, radius, real), zeros, _ = cell
+            segment, (series, radius, real) = cell[:2]
             if 8 * floor_of(cell.enclosure) > series.sum_norm():
                 found.append(cell)
                 continue
@@ -241,13 +249,14 @@ class Target:
             is_narrow = abs_up(segment.half) < _NARROW * abs_down(self.segment.half)
             if is_narrow or series.degree() < 1 or series.sum_norm() <= 4 * max(radius, self.eps):
                 factor = min(self.eps / self.size, DEFAULT_ACCURACY)
-                if is_narrow or self._has_root(segment) or not self.refine(factor, _FAINT):
+                is_hopeless = is_narrow or factor < _FAINT or self._has_root(segment)
+                if is_hopeless or not self.refine(factor):
                     raise self._vanishes(segment.middle)
                 return None
             ends = segment.start, segment.middle, segment.end
             for k, (half, error) in reversed(list(enumerate(halves(series, self.eps / 1024)))):
-                a = Enclosure(half, radius + error, real)
-                pending.append(Cell(Segment(*ends[k : k + 2]), a, zeros))
+                part = Enclosure(half, radius + error, real)
+                pending.append(cell._replace(segment=Segment(*ends[k : k + 2]), enclosure=part))
         return found
 
     def _vanishes(self, x: Scalar) -> ProofError:
@@ -305,10 +314,6 @@ class Target:
                 rest = sorted((near, end))
                 found.append((function.between(*rest), Segment(*rest), ()))
         return sorted(found, key=lambda stretch: stretch[1].start)
-
-
-def _sign(cell: Cell) -> bool:
-    return bool(cell.enclosure.series.value(0).real > 0)
 
 
 def _quotient(source: Source, zeros: Zeros, eps: Bound) -> Enclosure:
