@@ -33,6 +33,8 @@ def alternation(values: Any, count: int) -> Any:
     peaks = _peaks(values, np.flatnonzero(values))
     if len(peaks) < count:
         return None
+    if len(peaks) == count:
+        return peaks
     sizes = np.abs(values[peaks])
     levels = np.sort(sizes)
     low, high = 0, len(peaks) - count
@@ -50,11 +52,12 @@ def _peaks(values: Any, indices: Any) -> Any:
     if not len(indices):
         return indices
     chosen = values[indices]
-    starts = np.diff(np.sign(chosen), prepend=0) != 0
+    positive = chosen > 0
+    starts = np.concatenate(([True], positive[1:] != positive[:-1]))
     runs = np.cumsum(starts) - 1
     sizes = np.abs(chosen)
     tops = np.flatnonzero(sizes == np.maximum.reduceat(sizes, np.flatnonzero(starts))[runs])
-    return indices[tops[np.diff(runs[tops], prepend=-1) != 0]]
+    return indices[tops[np.concatenate(([True], runs[tops[1:]] != runs[tops[:-1]]))]]
 
 
 def near_best(series: Any, degree: int, points: int) -> tuple[Any, Any]:
@@ -172,9 +175,10 @@ class _Reference:
     Some weights with those signs annihilate the functions, so no error is below that ``level``.
     """
 
-    def __init__(self, values: Any, columns: Columns, indices: Any) -> None:
+    def __init__(self, values: Any, columns: Columns, indices: Any, guess: Any) -> None:
+        """``guess`` is any column that completes the rows to a regular matrix; best, the signs."""
         self.values, self.indices = values, indices.copy()
-        self.matrix = np.column_stack((columns.rows(indices), np.where(values[indices] < 0, -1, 1)))
+        self.matrix = np.column_stack((columns.rows(indices), guess))
         self.inverse = np.linalg.inv(self.matrix)
         weights = self.inverse[-1] * (-1 if self.inverse[-1] @ values[indices] < 0 else 1)
         signs = np.where(weights < 0, -1, 1)
@@ -210,7 +214,9 @@ class _Reference:
         self.inverse = np.linalg.inv(self.matrix)
 
 
-def exchange(values: Any, columns: Columns, nodes: Any) -> tuple[Any, Any]:
+def exchange(
+    values: Any, columns: Columns, nodes: Any, levelled: float = _LEVELLED
+) -> tuple[Any, Any]:
     """
     Return the combination of the columns that is nearest to ``values``, and points that show it.
 
@@ -229,22 +235,24 @@ def exchange(values: Any, columns: Columns, nodes: Any) -> tuple[Any, Any]:
             at_once = trial is not None and trial.solution()[-1] > level * (1 + 1e-6)
             reference = trial if at_once else reference
             if reference is None:
-                reference = _Reference(values, columns, _spread(values, columns, nodes))
+                generic = np.cos(np.arange(size + 1) ** 2 + 1)
+                reference = _Reference(values, columns, _spread(values, columns, nodes), generic)
             if not at_once:
                 reference.admit(columns, np.union1d(_summits(errors, level, 8 * size + 32), nodes))
             solution = reference.solution()
             errors, level = values - columns.times(solution[:-1]), solution[-1]
             if (reached := np.abs(errors).max()) < height:
                 height, best = reached, solution[:-1]
-            if level >= _LEVELLED * height or not reached > 1e-9 * np.abs(values).max():
+            if level >= levelled * height or not reached > 1e-9 * np.abs(values).max():
                 break
     return best, np.arange(0) if reference is None else np.sort(reference.indices)
 
 
 def _sound_reference(values: Any, columns: Columns, points: Any) -> _Reference | None:
     """Return the reference on some points, unless it is too ill-conditioned to use."""
+    sign = -1 if values[points[0]] < 0 else 1
     with suppress(np.linalg.LinAlgError):
-        reference = _Reference(values, columns, points)
+        reference = _Reference(values, columns, points, (-1) ** np.arange(len(points)) * sign)
         if np.abs(reference.inverse).max() < 1e5:
             return reference
     return None

@@ -46,7 +46,10 @@ def sollya(case):
     mode = "relative" if case.relative else "absolute"
     if case.format:
         formats = f"[|{_FORMATS[case.format]}...|]"
-        find = f"fpminimax({f}, {powers}, {formats}, {interval}, {mode}, floating, {case.fixed})"
+        # Its exchange fails on an interval with a point where all the monomials vanish.
+        start = "2^-20" if case.ends[0] == "0" and 0 not in case.monomials else case.ends[0]
+        span = f"[{start}; {case.ends[1]}]"
+        find = f"fpminimax({f}, {powers}, {formats}, {span}, {mode}, floating, {case.fixed})"
     elif case.relative:
         find = f"remez(1, {max(case.monomials)}, {interval}, 1/({f}))"
     else:
@@ -56,7 +59,10 @@ def sollya(case):
 
 
 def _row(case, repeat):
-    f, options = SR(case.formula), {"relative": case.relative, "formats": case.format}
+    f, options = (
+        SR(case.formula.replace("atan", "arctan")),
+        {"relative": case.relative, "formats": case.format},
+    )
     options.update(interval=tuple(map(QQ, case.ends)), fixed=SR(case.fixed))
     (ours,) = medians(lambda _: minimax(f, monomials=case.monomials, **options), repeat=repeat)
     error = minimax(f, monomials=case.monomials, **options).minimax_enclosure().upper()

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from fpylll import LLL, IntegerMatrix
 from gmpy2 import mpq
 from sage.all import QQ, ZZ, matrix
 
@@ -31,6 +32,9 @@ from .levelling import WIDTH, Best, combination, divided, in_powers
 
 _ROUNDS = 6
 _BEAM = 256
+
+#: With more coefficients than this, the search is less thorough.
+_FEW = 32
 
 
 class _Table(NamedTuple):
@@ -67,9 +71,8 @@ def machine_best(
                 f"the coefficient of {target.variable}^{k} is about {number_text(c)}, too large "
                 "for its format. Use a wider format, a lower degree, or scale the function"
             )
-    trials = [[kind.rounded(c) for c, kind in zip(real, kinds)]]
-    if trials[0] != real:
-        trials += _searched(region, family, best, powers, real, kinds)
+    is_exact = all(map(Format.holds, kinds, real))
+    trials = [real] if is_exact else _searched(region, family, best, powers, real, kinds)
     results = []
     for coefficients in dict.fromkeys(map(tuple, trials)):
         p = monomials.add(fixed, combination(powers, coefficients))
@@ -94,7 +97,7 @@ def _searched(
     real: list[Bound],
     kinds: list[Format],
 ) -> list[list[Bound]]:
-    """Return the best coefficients found, if any, with the exponents following them about."""
+    """Return the best coefficients found, and the rounded ones unless they are clearly worse."""
     quotients, remainders = zip(*(divided(combination([k], [ONE]), family.zeros) for k in powers))
     every = family._replace(size=max(1, *map(len, quotients)), directions=None)
     grid = Grid(best.curves, every, region, 16)
@@ -112,89 +115,100 @@ def _searched(
     finest = [
         power_of_two(log2_down(shrink / length) - 20) if length else ZERO for length in lengths
     ]
-    found, seen, coefficients = [], set(), real
+    found: list[tuple[float, list[Bound]]] = []
+    seen, coefficients = set(), real
+    # The exponents follow the coefficients about, for a few rounds.
     for _ in range(_ROUNDS):
         steps = [max(k.unit(c), least) or ONE for c, k, least in zip(coefficients, kinds, finest)]
-        if tuple(steps) in seen:
+        if tuple(steps) in seen or (found and len(steps) > _FEW):
             break
         seen.add(tuple(steps))
-        lattice = _Lattice(vectors, remainders, steps, real, field)
-        if lattice.origin is None:
+        centre = np.array([QQ(c / step) for c, step in zip(real, steps)], object)
+        origin, moves = _lattice(remainders, steps, centre)
+        if origin is None:
             break
-        height, coefficients = lattice.nearest(values, table, grid.nodes)
+        height = np.inf
+        if len(moves):
+            scaled = np.array([v * field(QQ(step)) for v, step in zip(vectors, steps)])
+            origin, moves = _reduced(scaled, origin, moves, centre)
+            short, offset = ((m @ scaled).astype(float) for m in (moves, origin - centre))
+            lengths = np.abs(short).max(axis=1)
+            back = -offset @ np.linalg.pinv(short / lengths[:, None]) / lengths
+            height, point = _closest(values - table @ offset, table @ short.T, back, grid.nodes)
+            origin = origin + _integers(map(field, point)) @ moves
+        coefficients = [m * step for m, step in zip(origin, steps)]
         if all(map(Format.holds, kinds, coefficients)):
             found.append((height, coefficients))
         else:
             # Only exponents that were too small change, so that two cannot chase each other.
             finest = [max(s, k.unit(c)) for c, k, s in zip(coefficients, kinds, steps)]
-    return [min(found)[1]] if found else []
+    rounded = [kind.rounded(c) for c, kind in zip(real, kinds)]
+    change = np.array([field(QQ(a - c)) for a, c in zip(rounded, real)]) @ np.array(vectors)
+    found = sorted(found)[:1]
+    if not found or np.abs(values - table @ change.astype(float)).max() < 1.1 * found[0][0]:
+        found.append((0.0, rounded))
+    return [coefficients for _, coefficients in found]
 
 
-class _Lattice:
-    """The multiples of ``steps`` with the same remainders as the ``real`` coefficients."""
+def _lattice(remainders: Any, steps: list[Bound], centre: Any) -> tuple[Any, Any]:
+    """
+    Return the integer points whose multiples of the steps have the remainders of the ``centre``.
 
-    def __init__(
-        self, vectors: list[Any], remainders: Any, steps: list[Bound], real: list[Bound], field: Any
-    ) -> None:
-        self._steps, count = steps, len(steps)
-        centre = [QQ(c / step) for c, step in zip(real, steps)]
-        moves, self.origin = _solutions(remainders, steps, centre)
-        if self.origin is None:
-            return
-        scaled = np.array([v * field(QQ(step)) for v, step in zip(vectors, steps)])
-        unit = min(max(abs(v)) or 1 for v in scaled) / field(2) ** field.precision()
-        images = matrix(ZZ, [[(a / unit).round() for a in v] for v in scaled])
-        if moves.nrows():
-            progress.report("reducing a lattice")
-            moves = (moves * images).augment(moves).LLL()[:, -count:]
-        self._moves, reduced = moves, moves * images
-        self._vectors = (reduced.change_ring(field) * unit).numpy(float)
-        self._vectors = self._vectors.reshape(reduced.dimensions())
-        # Rounding the exact solution brings the origin within the range of floats.
-        offset = (matrix(QQ, self.origin) - matrix(QQ, centre)) * images
-        if moves.nrows():
-            exact = (reduced * reduced.T).solve_left(offset * reduced.T)
-            jump = matrix(ZZ, [a.round() for a in exact.list()])
-            self.origin, offset = self.origin - jump * moves, offset - jump * reduced
-        self._offset = np.array([float(a * unit) for a in offset.list()])
-
-    def nearest(self, values: Any, table: Any, nodes: Any) -> tuple[float, list[Bound]]:
-        """Return the least height that is found for the error, and the coefficients for it."""
-        errors, columns = values - table @ self._offset, table @ self._vectors.T
-        height, point = _closest(errors, columns, nodes)
-        counts = self.origin + matrix(ZZ, 1, len(point), list(map(int, point))) * self._moves
-        return height, [int(m) * step for m, step in zip(counts.list(), self._steps)]
-
-
-def _solutions(remainders: Any, steps: list[Bound], centre: list[Any]) -> tuple[Any, Any]:
-    """Return a basis of the integer moves that keep the remainders, and one point, or ``None``."""
+    They come as one point, or ``None`` if there is none, and a basis of the moves from it.
+    """
+    if not any(map(any, remainders)):
+        return _integers(centre), np.eye(len(steps), dtype=int).astype(object)
     system = matrix(QQ, [[QQ(r * step) for r in row] for row, step in zip(remainders, steps)])
-    if not system:
-        return matrix.identity(ZZ, len(steps)), matrix(ZZ, [c.round() for c in centre])
-    system = (-matrix(QQ, centre) * system).stack(system)
-    system = (system * system.denominator()).change_ring(ZZ)
-    kernel = system.T.right_kernel_matrix(basis="echelon")
-    return kernel[1:, 1:], kernel[:1, 1:] if kernel.nrows() and kernel[0, 0] == 1 else None
+    system = (-matrix(QQ, [list(centre)]) * system).stack(system)
+    kernel = (system * system.denominator()).change_ring(ZZ).T.right_kernel_matrix(basis="echelon")
+    rows = np.array(list(map(int, kernel.list())), object).reshape(kernel.dimensions())
+    return rows[0, 1:] if len(rows) and rows[0, 0] == 1 else None, rows[1:, 1:]
 
 
-def _closest(errors: Any, columns: Any, nodes: Any) -> tuple[float, Any]:
-    """Return about the least height of ``errors - columns @ z`` for integers ``z``, and ``z``."""
-    count = columns.shape[1]
-    if not count:
-        return np.abs(errors).max(), np.zeros(0)
-    q, r = np.linalg.qr(columns[nodes])
-    lengths = np.abs(columns).max(axis=0)
-    # Babai's nearest planes, in the sup norm: each rounding is followed by a new exchange.
-    point, solved = np.zeros(count), True
-    point[:] = np.linalg.solve(r, q.T @ errors[nodes])
-    for k in reversed(range(count)):
+def _integers(values: Any) -> Any:
+    return np.array([int(a.round()) for a in values], object)
+
+
+def _reduced(vectors: Any, origin: Any, moves: Any, centre: Any) -> tuple[Any, Any]:
+    """Return a point near the centre, and short moves, for the lengths that ``vectors`` give."""
+    progress.report("reducing a lattice")
+    unit = min(max(abs(v)) or max(abs(vectors.ravel())) for v in vectors) >> vectors[0, 0].prec()
+    images = np.array([_integers(v / unit) for v in vectors])
+    rows = IntegerMatrix.from_matrix(np.hstack((moves @ images, moves)).tolist())
+    moves = np.array([list(row)[-len(origin) :] for row in LLL.reduction(rows)], object)
+    short = moves @ vectors
+    lengths = np.array([max(abs(v)) or 1 for v in short])
+    inverse = np.linalg.pinv((short / lengths[:, None]).astype(float))
+    size = None
+    while True:
+        offset = (origin - centre) @ vectors
+        before, size = size, max(abs(offset))
+        if not size or (before is not None and 2 * size > before):
+            return origin, moves
+        ratios = (offset / size).astype(float) @ inverse
+        origin = (
+            origin - _integers(size / a * size.parent()(r) for a, r in zip(lengths, ratios)) @ moves
+        )
+
+
+def _closest(errors: Any, columns: Any, real: Any, nodes: Any) -> tuple[float, Any]:
+    """
+    Return about the least height of ``errors - columns @ z`` for integers ``z``, and ``z``.
+
+    ``real`` is the best real ``z``. One start is from Babai's nearest planes in the sup norm, where
+    each rounding that matters is followed by a new exchange; the others are from the mean square.
+    """
+    lengths, point = np.abs(columns).max(axis=0), real.copy()
+    for k in reversed(range(len(point))):
+        change, point[k] = abs(point[k] - np.round(point[k])), np.round(point[k])
         rest = errors - columns @ point
-        if solved:
-            table = _Table(columns[:, : k + 1] / lengths[: k + 1], k + 1)
-            unit = np.abs(rest).max() or 1.0
-            point[: k + 1] += exchange(rest / unit, table, nodes)[0] * unit / lengths[: k + 1]
-        solved, point[k] = lengths[k] > 1e-4 * np.abs(rest).max(), np.round(point[k])
-    starts = [point, *_beam(r, q.T @ errors[nodes], errors[nodes], columns[nodes])]
+        if k and change * lengths[k] > 1e-3 * (unit := np.abs(rest).max()) > 0:
+            table = _Table(columns[:, :k] / lengths[:k], k)
+            point[:k] += exchange(rest / unit, table, nodes, 0.997)[0] * unit / lengths[:k]
+    q, r = np.linalg.qr(columns[nodes])
+    starts = np.unique(
+        [point, *_beam(r, q.T @ errors[nodes], errors[nodes], columns[nodes])], axis=0
+    )
     return min((_descended(errors, columns, start) for start in starts), key=lambda pair: pair[0])
 
 
@@ -209,14 +223,14 @@ def _beam(r: Any, wanted: Any, errors: Any, columns: Any) -> Any:
         kept = np.argsort(totals)[:_BEAM]
         points, costs = points[kept // len(spread)], totals[kept]
         points[:, k] = choices.ravel()[kept]
-    return points[np.argsort(np.abs(errors - points @ columns.T).max(axis=1))[:3]]
+    return points[np.argsort(np.abs(errors - points @ columns.T).max(axis=1))[:2]]
 
 
 def _descended(errors: Any, columns: Any, point: Any) -> tuple[float, Any]:
     """Move by one or two vectors of the basis for as long as the height falls."""
     units = np.vstack((np.eye(len(point)), -np.eye(len(point))))
     first, second = np.triu_indices(len(units))
-    moves = np.vstack((units, units[first] + units[second])) if len(point) <= 32 else units
+    moves = np.vstack((units, units[first] + units[second])) if len(point) <= _FEW else units
     for _ in range(100):
         rest = errors - columns @ point
         height = np.abs(rest).max()

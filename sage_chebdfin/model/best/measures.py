@@ -30,7 +30,9 @@ def target_of(claim: Claim) -> Target | None:
         function = function.on(span)
     elif len(parts) < len(claim.parts):
         function = function.between(span.start, span.end)
-    return Target(function, claim.variable, max(part.approximation.degree for part in parts))
+    # The target's jumps should be no wider than the claim's.
+    eps = claim.eps if claim.jumps and claim.eps else None
+    return Target(function, claim.variable, max(part.approximation.degree for part in parts), eps)
 
 
 def region_of(claim: Claim, target: Target, part: Part, relative: bool) -> Region:

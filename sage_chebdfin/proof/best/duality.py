@@ -12,12 +12,14 @@ from collections.abc import Sequence
 from math import prod
 from typing import Any, NamedTuple
 
+import numpy as np
 from gmpy2 import mpq
-from sage.all import QQ, matrix
+from sage.all import QQ, RealIntervalField
 
 from ... import progress
 from ...enclosure.enclosure import Enclosure
 from ...series import monomials
+from ...series.balls import from_real_number
 from ...series.chebyshev import Series
 from ...series.monomials import Polynomial
 from ...series.scalars import ONE, ZERO, Bound, bits_for, over_common_denominator, round_down
@@ -90,14 +92,37 @@ def _annihilators(family: Family, xs: list[Bound]) -> list[list[tuple[Bound, Bou
     last = {x: k for k, x in enumerate(xs)}
     twins = [(i, last[x]) for i, x in enumerate(xs) if i < last[x]]
     rows = [[mpq((k == i) - (k == j)) for k in range(len(xs))] for i, j in twins]
+    found = []
     if family.directions is not None:
         values = [[QQ(mpq(monomials.value(q, x))) for x in xs] for q in family.directions]
-        kernel = matrix(QQ, family.size, len(xs), values).right_kernel_matrix(basis="computed")
-        rows += [[a.__mpq__() for a in row] for row in kernel]
+        attempts = (_kernel(values, (128 + 8 * family.size) << k) for k in range(6))
+        found = next(filter(None, attempts), [])
     elif not twins and len(xs) > family.size:
         ints = over_common_denominator(xs)[0]
         rows = [[_reciprocal(ints, k) for k in range(len(xs))]]
-    return [[(round_down(a), -round_down(-a)) for a in row] for row in rows]
+    return found + [[(round_down(a), -round_down(-a)) for a in row] for row in rows]
+
+
+def _kernel(values: list[list[Any]], bits: int) -> list[list[tuple[Bound, Bound]]]:
+    """Enclose a kernel narrowly, by Gauss and Jordan's elimination on intervals, or return []."""
+    field = RealIntervalField(bits)
+    rows, pivots = np.array([list(map(field, row)) for row in values], object), []
+    for k in range(len(rows)):
+        progress.report("bounding the least error", k / len(rows))
+        pivots.append(int(np.argmax([a.mignitude() for a in rows[k]])))
+        if rows[k, pivots[-1]].contains_zero():
+            return []
+        row = rows[k] / rows[k, pivots[-1]]
+        rows -= np.outer(rows[:, pivots[-1]], row)
+        rows[k], rows[:, pivots[-1]] = row, field(0)
+    kernel = []
+    for j in set(range(rows.shape[1])) - set(pivots):
+        entries = {j: field(1), **dict(zip(pivots, -rows[:, j]))}
+        if max(a.absolute_diameter() for a in entries.values()) > 2.0**-100:
+            return []
+        weights = (entries.get(i, field(0)).endpoints() for i in range(rows.shape[1]))
+        kernel.append([(from_real_number(a), from_real_number(b)) for a, b in weights])
+    return kernel
 
 
 def _reciprocal(ints: list[Any], k: int) -> Bound:

@@ -107,16 +107,19 @@ class Target:
     """
     A source of either kind on a finite segment, or a cover, which cannot be refined.
 
-    ``degree`` is about that of the polynomials, and sets the first accuracy.
+    ``degree`` is about that of the polynomials, and sets the first accuracy of one series;
+    ``eps`` sets that of pieces.
     """
 
-    def __init__(self, function: Any, variable: str, degree: int | None) -> None:
+    def __init__(
+        self, function: Any, variable: str, degree: int | None, eps: Bound | None = None
+    ) -> None:
         self.variable, self.degree = variable, degree or 0
         self.smooth, first = self._smooth(function, Goal(degree, lenient=True))
         if first is not None:
             function, cover = self.smooth, Cover([first])
         else:
-            cover = function if isinstance(function, Cover) else function.cover(None)
+            cover = function if isinstance(function, Cover) else function.cover(eps)
         self.segment = segment_of(cover)
         self._stretches: list[tuple[Any, Segment, Zeros]] = [(function, self.segment, ())]
         self._tried: set[Scalar] = set()

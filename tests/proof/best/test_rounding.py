@@ -1,0 +1,75 @@
+"""The rounding analysis in formats so short that every number is tried, in exact arithmetic."""
+
+import random
+from contextlib import suppress
+
+import pytest
+from gmpy2 import mpq
+from seeds import seeds
+
+from sage_chebdfin.model.best.schemes import rounding_of, schemes
+from sage_chebdfin.proof.best.rounding import Format
+from sage_chebdfin.series.segment import Segment
+from sage_chebdfin.series.substitution import line, power_sum
+
+
+def computed(kind, names, expression, fused):
+    if not isinstance(expression, tuple):
+        return names.get(expression, expression)
+    operation, *operands = expression
+    values = [computed(kind, names, a, fused) for a in operands]
+    if operation == "*":
+        return kind.rounded(values[0] * values[1])
+    if len(values) == 1:
+        return -values[0]
+    if isinstance(operands[1], tuple) and operands[1][0] == "*" and fused():
+        a, b = (computed(kind, names, a, fused) for a in operands[1][1:])
+        values[1] = a * b
+    return kind.rounded(values[0] + values[1] if operation == "+" else values[0] - values[1])
+
+
+def floats(kind, segment):
+    x = kind.rounded(segment.start, 1)
+    while x <= segment.end:
+        yield x
+        x = kind.rounded(x + kind.unit(mpq(0)) / 2, 1)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_every_scheme_at_every_float(seed):
+    rng = random.Random(seed)
+    kind = Format(rng.randint(3, 6), rng.randint(-11, -6), 12)
+    start = mpq(rng.randint(-9, 6), 5)
+    segment = Segment(start, start + mpq(rng.randint(3, 12), 5))
+    zero = kind.rounded(segment.middle) if rng.random() < 0.3 else mpq(0)
+    order, step, scale = rng.randint(0, 2), rng.randint(1, 2), rng.choice([1, 1, 2**8])
+    terms = [
+        mpq(rng.randint(-99, 99), 50 * scale) * (k % step == 0) for k in range(rng.randint(2, 7))
+    ]
+    terms[0] = rng.choice([terms[0] or mpq(1), mpq(11, 10), mpq(-1)])
+    p = power_sum([mpq(0)] * order + terms, line(segment.middle - zero, segment.half))
+    points, tried = list(floats(kind, segment)), 0
+    for scheme in schemes(kind, p, segment, [zero] * order * (zero in segment)):
+        with suppress(OverflowError):
+            bounds = rounding_of(
+                kind, scheme, points[0], points[-1], mpq(1, 8) * (not zero and order > 0)
+            )
+            tried += 1
+            for x in points:
+                exact = scheme.polynomial.value(segment.to_unit(x))
+                for fused in (lambda: False, lambda: True, lambda: rng.random() < 0.5):
+                    names = {"x": x, "w": kind.rounded(x - scheme.centre)}
+                    for name, expression in (*scheme.lines, *scheme.program):
+                        names[name] = computed(kind, names, expression, fused)
+                    error = abs(names["r"] - exact)
+                    assert error <= bounds.absolute, (scheme.name, x)
+                    relative = bounds.normal if abs(x) > mpq(1, 8) else bounds.relative
+                    assert relative is None or error <= relative * abs(exact), (scheme.name, x)
+    assert tried
+
+
+def test_formats_round_in_each_direction():
+    kind = Format(3, -4, 3)
+    assert [kind.rounded(mpq(-11, 8), d) for d in (-1, 1)] == [mpq(-3, 2), mpq(-5, 4)]
+    assert kind.rounded(mpq(1, 40)) == 0 and kind.rounded(mpq(1, 20)) == mpq(1, 16)
+    assert kind.holds(mpq(7)) and not any(map(kind.holds, (mpq(8), mpq(9, 8), mpq(1, 32))))
