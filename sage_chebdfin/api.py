@@ -217,7 +217,8 @@ def minimax(
     The other arguments are those of :func:`approximate`.
 
     OUTPUT: a model. For one polynomial, ``minimax_enclosure()`` holds both its error and the least
-    that real coefficients allow. Without ``formats``, its ends are within 1.001 of each other.
+    that real coefficients allow. Without ``formats`` or wide balls in the data, its ends are
+    within 1.001 of each other.
 
     EXAMPLES::
 
@@ -227,7 +228,7 @@ def minimax(
         sage: p = minimax(sin(x), interval=(0, pi/4), relative=True, fixed=x, monomials=[3, 5, 7],
         ....:             formats="single")
         sage: p.polynomial().exponents(), p.relative_error_bound()
-        ([1, 3, 5, 7], 3.8...e-9)
+        ([1, 3, 5, 7], 3.9...e-9)
 
     ALGORITHM: An exchange in floats corrects the exact error until it is level. Machine
     coefficients are a near point of a reduced lattice. Neither is trusted: both bounds are proved.

@@ -8,6 +8,10 @@ import sage_chebdfin
 
 PUBLIC = """
 AccuracyError: ChebDFinError, ValueError, ArithmeticError
+CCode
+CCode.source()
+CCode.error_bound()
+CCode.relative_error_bound(*, underflow=True)
 ChebDFinError: Exception
 ChebyshevModel
 ChebyshevModel.subs(in_dict=None, **named)
@@ -18,6 +22,8 @@ ChebyshevModel.degree()
 ChebyshevModel.interval()
 ChebyshevModel.polynomial(*, limits=None)
 ChebyshevModel.error_bound()
+ChebyshevModel.relative_error_bound(*, limits=None)
+ChebyshevModel.to_c(name, format='double', *, limits=None)
 ChebyshevModel.error_enclosure()
 ChebyshevModel.minimax_enclosure(*, sharp=False)
 ChebyshevModel.sqrt()
@@ -73,6 +79,8 @@ PiecewiseModel.problem()
 PiecewiseModel.degree()
 PiecewiseModel.interval()
 PiecewiseModel.error_bound()
+PiecewiseModel.relative_error_bound(*, limits=None)
+PiecewiseModel.to_c(name, format='double', *, limits=None)
 PiecewiseModel.error_enclosure()
 PiecewiseModel.sqrt()
 PiecewiseModel.derivative(n=1, *more, limits=None)
@@ -103,11 +111,13 @@ clenshaw(L, initial=None, *, conditions=None, degree, N=None, ring=Rational Fiel
 clenshaw_monomials(L, initial=None, *, conditions=None, N, ring=Rational Field, at=0, interval=(-1,
     1), rhs=0, limits=None)
 differential_operators(variable='x', base_ring=Rational Field)
+minimax(problem, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1), degree=None,
+    eps=None, relative=False, monomials=None, fixed=0, formats=None, split=False, limits=None)
 rational_expansion(y, eps, f=None, *, interval=(-1, 1), limits=None)
 tau_residual(L, initial=None, *, conditions=None, N, ring=Rational Field, at=0, interval=(-1, 1),
     rhs=0, limits=None)
 validate(problem, candidate, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1),
-    method='residual', ring=None, limits=None)
+    method='residual', ring=None, relative=False, limits=None)
 value_at(point, derivative=0)
 """
 
@@ -134,7 +144,12 @@ def interface():
     for name, value in public_objects():
         if inspect.isclass(value) and issubclass(value, BaseException):
             yield f"{name}: {', '.join(base.__name__ for base in value.__bases__)}"
-        elif name in ("ChebyshevModel", "PiecewiseModel", "NewtonPolygon"):  # Not built by users.
+        elif name in (
+            "CCode",
+            "ChebyshevModel",
+            "PiecewiseModel",
+            "NewtonPolygon",
+        ):  # Not built by users.
             yield name
         else:
             yield described(name, value)
