@@ -13,7 +13,7 @@ from sage.all import latex
 
 from ... import progress
 from ...errors import ChebDFinError, InputError, InputTypeError, ProofError
-from ...proof.best.rounding import FORMATS, Format
+from ...proof.best.rounding import FORMATS, Format, Overflow
 from ...series.balls import real_up
 from ...series.scalars import Bound, log2_down, power_of_two, round_up
 from ...series.segment import Segment
@@ -195,7 +195,7 @@ def _branch(
             failure = str(error)
     tiny, found = threshold(kind, zeros.count(0)), []
     for scheme in schemes(kind, p, segment, zeros):
-        with suppress(OverflowError):
+        with suppress(Overflow):
             rounding = rounding_of(kind, scheme, span[0], span[1], tiny)
             absolute = error_on(claim, target, part, scheme.polynomial, False) + rounding.absolute
             reason = failure or (
@@ -213,11 +213,17 @@ def _branch(
             f"the code would overflow on {text.segment_text(segment)}. Use a wider format, or "
             "scale the function or its variable"
         )
-    bounded = [branch for branch in found if not isinstance(branch.bounds[2], str)]
-    best, *others = bounded or found
-    column = 2 if relative and bounded else 0
+
+    def score(branch: _Branch) -> Any:
+        """A relative bound is worth a factor of 2, or anything if it is the one that matters."""
+        if isinstance(branch.bounds[2], str):
+            return (1, branch.bounds[0]) if relative else (0, 2 * branch.bounds[0])
+        return 0, branch.bounds[2 if relative else 0]
+
+    best, *others = found
     for branch in others:
-        best = branch if branch.bounds[column] < _GAIN * best.bounds[column] else best
+        rank, bound = score(best)
+        best = branch if score(branch) < (rank, _GAIN * bound) else best
     return best
 
 

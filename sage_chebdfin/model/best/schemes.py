@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from ...candidate.best.levelling import in_powers
-from ...proof.best.rounding import Clenshaw, Format, Machine, Value, errors
+from ...proof.best.clenshaw import Clenshaw
+from ...proof.best.rounding import Format, Machine, Overflow, Value, errors
 from ...proof.best.target import vanishing
 from ...series import monomials
 from ...series.chebyshev import Series
@@ -55,7 +56,7 @@ def schemes(kind: Format, p: Series, segment: Segment, zeros: list[Bound]) -> It
         for centre in dict.fromkeys(centres if p.degree() > 0 else centres[:1]):
             yield from _horner(kind, monomials.substituted(powers, centre), centre, segment)
     if p.degree() > 1:
-        with suppress(OverflowError):
+        with suppress(Overflow):
             yield _clenshaw(kind, p, segment, middle, zero, zeros.count(zero))
 
 
@@ -83,10 +84,8 @@ def _horner(kind: Format, exact: Polynomial, centre: Bound, segment: Segment) ->
         factors = [name] * (first // step) + ["w"] * (first % step)
         program += [("r", ("*", factor, "r")) for factor in factors]
         if lead:
-            last = program.pop()[1]
-            program.append(
-                ("r", ("+", "w" if lead > 0 else ("-", "w"), last) if terms else ("*", "w", lead))
-            )
+            w, last = "w" if lead > 0 else ("-", "w"), program.pop()[1]
+            program.append(("r", ("+", w, last) if terms else w))
         if step == 2:
             program.insert(0, ("z", ("*", "w", "w")))
         polynomial = power_sum(
@@ -104,7 +103,7 @@ def _clenshaw(
     reach = kind.rounded(max(segment.end - middle, middle - segment.start), 1)
     scale = kind.rounded(2 / reach, -1)
     if not scale or quotient.degree() < 2:
-        raise OverflowError
+        raise Overflow
     t = line((segment.middle - middle) * scale / 2, segment.half * scale / 2)
     own = substituted(quotient, line(segment.to_unit(middle), 2 / scale / segment.half))
     terms = [kind.rounded(a) for a in own.coefficients()]
@@ -139,7 +138,7 @@ def threshold(kind: Format, order: int) -> Bound:
 
 
 def rounding_of(kind: Format, scheme: Scheme, low: Bound, high: Bound, tiny: Bound) -> Rounding:
-    """Bound the roundings for the floats from ``low`` to ``high``, or raise ``OverflowError``."""
+    """Bound the roundings for the floats from ``low`` to ``high``, or raise ``Overflow``."""
     centre, length = scheme.centre, high - low
     cuts = {low + length * k / _SPANS for k in range(_SPANS + 1)}
     sizes = [tiny, *(length / 2**k for k in (*range(6, 12), 16, 24, 40, 64) if length)]
@@ -164,7 +163,8 @@ def rounding_of(kind: Format, scheme: Scheme, low: Bound, high: Bound, tiny: Bou
 
 def _value(machine: Machine, names: dict[str, Value], expression: Any) -> Value:
     if not isinstance(expression, tuple):
-        return names[expression] if isinstance(expression, str) else machine.constant(expression)
+        is_name = isinstance(expression, str)
+        return names[expression] if is_name else Value.between(expression, expression)
     operation, *operands = expression
     a, *others = (_value(machine, names, operand) for operand in operands)
     if not others:

@@ -2,5 +2,6 @@
 Proofs about a given polynomial: its absolute or relative error, and what floats add to it.
 
 Start with ``target``, which holds the function, and ``curves``, which measures an error against it.
-``duality`` bounds the least error from below, and ``rounding`` the error of machine arithmetic.
+``duality`` bounds the least error from below, and ``rounding`` and ``clenshaw`` the error of
+machine arithmetic.
 """

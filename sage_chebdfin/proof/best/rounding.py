@@ -14,21 +14,20 @@ That is within the allowance of the product. So one bound holds whichever operat
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 from sage.all import QQ, RealField, RealIntervalField
 
-from ... import progress
 from ...series.balls import from_real_number
-from ...series.chebyshev import Series
-from ...series.norms import sup_norm
-from ...series.scalars import ZERO, Bound, log2_down, log2_up, power_of_two, round_up
-from ...series.substitution import constant, line
+from ...series.scalars import ZERO, Bound, log2_down, power_of_two
 
 _INTERVALS = RealIntervalField(64)
 _UP = RealField(64, rnd="RNDU")
+
+
+class Overflow(Exception):
+    """A number may be too large for its format."""
 
 
 class Format(NamedTuple):
@@ -74,6 +73,10 @@ class Value(NamedTuple):
     error: Any
     power: int = 0
 
+    @staticmethod
+    def between(low: Bound, high: Bound, error: Bound = ZERO) -> Value:
+        return Value(interval(low, high), _UP(QQ(error)))
+
     def size(self) -> Any:
         return _UP(self.exact.magnitude()) + self.error
 
@@ -88,7 +91,7 @@ class Machine:
 
     The centre is a float, so a nonzero ``|w|`` is at least the spacing of floats beside it. At
     ``w = 0`` a value with a positive power is computed as exactly zero, and needs no allowance.
-    An operation that may overflow raises ``OverflowError``.
+    An operation that may overflow raises ``Overflow``.
     """
 
     def __init__(self, kind: Format, low: Bound, high: Bound, centre: Bound) -> None:
@@ -100,10 +103,6 @@ class Machine:
         self._top = _UP(QQ(power_of_two(kind.most) * (1 - power_of_two(-kind.bits))))  # type: ignore
         self._inverses: dict[int, Any] = {}
 
-    @staticmethod
-    def constant(c: Bound) -> Value:
-        return Value(interval(c), _UP(0))
-
     def _over(self, amount: Any, power: int) -> Any:
         """Return at least ``amount / |w|^power``."""
         if power not in self._inverses:
@@ -114,12 +113,12 @@ class Machine:
         """Bound the rounding, without underflow, of a number of at most ``size |w|^power``."""
         most = size * self._far**power
         if not most < self._top:
-            raise OverflowError
+            raise Overflow
         if not most:
             return most
         # Up to and including a power of two, the spacing is that below it.
         _, mantissa, exponent = most.nextbelow().sign_mantissa_exponent()
-        half = self._u << (int(exponent) + mantissa.nbits() - 1)
+        half = self._u * _UP(2) ** (int(exponent) + mantissa.nbits() - 1)
         return min(self._u * size, self._over(half, power))
 
     def variable(self) -> Value:
@@ -154,66 +153,6 @@ class Machine:
 
 def _is_power_of_two(a: Any) -> bool:
     return bool(a.is_exact() and abs(a.lower().sign_mantissa_exponent()[1]).popcount() == 1)
-
-
-class Clenshaw:
-    """
-    The sum of ``a_k T_k(t)``, by ``b_k = (a_k - b_(k+2)) + s * b_(k+1)`` for ``s = 2 t``.
-
-    The last step is ``(a_0 - b_2) + 0.5 * (s * b_1)``, and ``s = (x - centre) * scale``, where
-    ``|x - centre| <= reach``, a float, and ``reach * scale <= 2``. Rounding is monotonic, so the
-    computed ``s`` is in [-2, 2] too.
-
-    At that computed point, a rounding ``d_j`` in step ``j`` is a change of ``a_j``. It moves the
-    sum by ``d_j T_j``, at most ``|d_j|``, and ``b_k`` by ``d_j U_(j-k)``, at most
-    ``(j - k + 1) |d_j|``. The sizes that set the ``d_j`` are the sup norms of the exact ``b_k``
-    plus that drift. The error in the point counts with the sup norm of the derivative.
-    """
-
-    def __init__(
-        self, kind: Format, terms: Sequence[Bound], centre: Bound, reach: Bound, scale: Bound
-    ) -> None:
-        if reach * scale > 2 or not all(map(kind.holds, (*terms, centre, reach, scale))):
-            raise OverflowError
-        eta = kind.unit(ZERO) / 2
-
-        def rounding(size: Bound) -> Bound:
-            if not kind.holds(kind.rounded(size, 1)):
-                raise OverflowError
-            return max(power_of_two(log2_up(size) - 1 - kind.bits), eta) if size else ZERO
-
-        def norm(series: Series) -> Bound:
-            return sup_norm(series, mpq(1, 32))[1]
-
-        b1 = b2 = Series([])
-        total = drift1 = drift2 = ZERO
-        for k in reversed(range(len(terms))):
-            progress.report("bounding the roundings", 1 - k / len(terms))
-            first = constant(terms[k]) - b2
-            b0 = first + b1 * line(0, 2 if k else 1)
-            left = rounding(norm(first) + drift2) if b2 or drift2 else ZERO
-            right = rounding(2 * (norm(b1) + drift1))
-            right = right if k else right / 2 + eta
-            carried = left + right + drift1 + total
-            total = round_up(
-                total + left + right + (rounding(norm(b0) + carried) if k < len(terms) - 1 else 0)
-            )
-            b1, b2, drift1, drift2 = b0, b1, drift1 + total, drift1
-        self.series, self._centre, self._scale = b1, centre, scale
-        self._slope = norm(b1.derivative())
-        shift = (rounding(reach) * scale if centre else ZERO) + (
-            eta if scale == power_of_two(log2_down(scale)) else rounding(mpq(2))
-        )
-        self._error = _UP(QQ(total + self._slope * shift / 2))
-
-    def value(self, low: Bound, high: Bound) -> Value:
-        """Return the sum for ``x`` between two floats."""
-        s, t = ((x - self._centre) * self._scale / 2 for x in (low, high))
-        middle, error = self.series.value_near(
-            (s + t) / 2, 64 - log2_up(self.series.sum_norm() or 1)
-        )
-        radius = error + self._slope * (t - s) / 2
-        return Value(interval(middle - radius, middle + radius), self._error)
 
 
 def errors(machine: Machine, result: Value) -> tuple[Bound, Bound | None]:

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from seeds import seeds
 
 from sage_chebdfin.model.best.schemes import rounding_of, schemes
-from sage_chebdfin.proof.best.rounding import Format
+from sage_chebdfin.proof.best.rounding import Format, Overflow
 from sage_chebdfin.series.segment import Segment
 from sage_chebdfin.series.substitution import line, power_sum
 
@@ -50,7 +50,7 @@ def test_every_scheme_at_every_float(seed):
     p = power_sum([mpq(0)] * order + terms, line(segment.middle - zero, segment.half))
     points, tried = list(floats(kind, segment)), 0
     for scheme in schemes(kind, p, segment, [zero] * order * (zero in segment)):
-        with suppress(OverflowError):
+        with suppress(Overflow):
             bounds = rounding_of(
                 kind, scheme, points[0], points[-1], mpq(1, 8) * (not zero and order > 0)
             )
