@@ -5,6 +5,7 @@ from pathlib import Path
 
 import against_ore_algebra
 import against_sollya
+import best
 import features
 import integrals
 import large
@@ -18,6 +19,7 @@ SECTIONS = {
     "supnorm": against_sollya.supnorm,
     "ore_algebra-best": against_ore_algebra.peer_ground,
     "sollya-best": against_sollya.peer_ground,
+    "minimax": best.best_polynomials,
     "picard": features.picard,
     "singular": features.singular,
     "expressions": features.expressions,
