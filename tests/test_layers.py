@@ -12,6 +12,7 @@ ROOT = Path(sage_chebdfin.__file__).parent
 COMMON = ["errors", "limits", "progress"]
 LAYERS = [
     *COMMON,
+    "check",
     *("series", "terms", "enclosure", "problem", "recurrence", "proof", "candidate", "clenshaw"),
     *("solver", "formula", "model", "api", "__init__"),
 ]

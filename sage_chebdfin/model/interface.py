@@ -15,6 +15,7 @@ from ..series.scalars import ZERO, abs_down
 from ..terms.printing import quoted
 from ..terms.reading.numbers import read_natural
 from . import arguments, text
+from .certificate.writing import certificate
 from .claim import Claim, is_infinite
 from .operand import Operand
 from .operations import calculus, cutting, switches
@@ -66,6 +67,29 @@ class Model(Operand):
         if self._source is not None:
             return text.Statement(self._source.statement())
         return text.Statement(text.unnamed(self._claim))
+
+    def certificate(self, *, limits: Any = None) -> str:
+        """
+        Return a proof of the bound, as JSON text that ``chebdfin-check`` checks without Sage.
+
+        The model must be one polynomial on a real segment, for a linear equation with rational
+        polynomial coefficients and no singular point, or for a formula that is one such equation.
+        The certified bound is at most 1.02 times the model's. See :doc:`certificates`.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: from sage_chebdfin.check import check
+            sage: print(check(approximate(exp(x), degree=10).certificate().encode()))
+            Theorem. Exactly one function y on [-1, 1] satisfies
+                (1)*y' + (-1)*y = 0
+                y(0) = 1
+            and for every x in [-1, 1],
+                |y(x) - p(x)| <= 2.6...e-11,
+            where p(x) is the sum of c_k T_k(x) over the 11 "coefficients" c_0, c_1, ...
+        """
+        with applied(limits):
+            return certificate(self._claim)
 
     def degree(self) -> int:
         """
