@@ -19,6 +19,9 @@ setup(
         "Typing :: Typed",
     ],
     packages=find_packages(include=["sage_chebdfin", "sage_chebdfin.*"]),
+    # The command is outside the package, whose import would start Sage.
+    py_modules=["sage_chebdfin_check"],
+    entry_points={"console_scripts": ["chebdfin-check = sage_chebdfin_check:main"]},
     package_data={"sage_chebdfin": ["py.typed"]},
     python_requires=">=3.9",
     # Every Sage brings the gmpy2 and NumPy that it was compiled against: pip must leave them alone.

@@ -16,6 +16,7 @@ from pathlib import Path
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[2]
+SAMPLES = sorted(CHECKOUT.glob("tests/data/certificate-*.json"))
 DEBIAN_SAGE = Path("/usr/bin/sage")
 
 #: Example (i) of the paper. The braces take 1/4, as it is written in Python or in Sage.
@@ -106,7 +107,7 @@ def test_wheel_is_pure_and_complete(wheel, repository):
     }
     with zipfile.ZipFile(wheel) as archive:
         shipped = {name for name in archive.namelist() if ".dist-info/" not in name}
-    assert shipped == sources | {"sage_chebdfin/py.typed"}
+    assert shipped == sources | {"sage_chebdfin/py.typed", "sage_chebdfin_check.py"}
 
 
 def test_wheel_requires_nothing_outside_its_extras(wheel):
@@ -126,6 +127,16 @@ def test_import_without_sage_says_how_to_get_one(wheel, folder):
     assert "sage -python" in message and "pip install passagemath-standard" in message
 
 
+@pytest.mark.parametrize("editable", [False, True])
+def test_the_checker_runs_without_sage(editable, wheel, repository, folder):
+    python = new_environment(folder)
+    run(python, "-m", "pip", "install", *(["-e", repository] if editable else [wheel]), cwd=folder)
+    command = python.with_name("chebdfin-check")
+    assert run(command, *SAMPLES, cwd=folder).stdout.count("Theorem.") == len(SAMPLES) > 1
+    result = run(command, "missing.json", SAMPLES[0], cwd=folder, check=False)
+    assert result.returncode == 1 and "REFUSED" in result.stdout and "Theorem." in result.stdout
+
+
 def test_new_environment_with_passagemath(url, folder):
     python = new_environment(folder)
     requirement = f"sage_chebdfin[passagemath] @ {url}"
@@ -140,5 +151,7 @@ def test_debian_sage(url, folder):
         DEBIAN_SAGE, "-pip", "install", "--user", "--break-system-packages", url, cwd=folder, **user
     )
     installed = [path.name for path in folder.glob("user/lib/*/site-packages/*")]
-    assert all(name.startswith("sage_chebdfin") for name in installed)
+    installed += [path.name for path in folder.glob("user/lib/*/site-packages/__pycache__/*")]
+    assert all(name.startswith("sage_chebdfin") for name in installed if name != "__pycache__")
+    run(folder / "user" / "bin" / "chebdfin-check", SAMPLES[0], cwd=folder, **user)
     check_main_job(DEBIAN_SAGE, folder, **user)
