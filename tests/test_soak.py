@@ -1,4 +1,8 @@
-"""Random problems of every kind against independent values. ``make soak`` runs many more."""
+"""
+Random problems of every kind against independent values, and their certificates.
+
+``make soak`` runs many more.
+"""
 
 import random
 

@@ -1,12 +1,15 @@
 """Random problems of every kind, each with its solution from outside the package."""
 
+import json
 from typing import Any, NamedTuple
 
 import numpy as np
+import pytest
 from sage.all import QQ, QuadraticField, exp, matrix, pi, prod, sqrt, vector
 from taylor_oracle import TaylorSolution, check_model, closed_form
 
-from sage_chebdfin import approximate, value_at
+from sage_chebdfin import InputError, approximate, value_at
+from sage_chebdfin.check import Refusal, check
 
 R = QQ["x"]
 x = R.gen()
@@ -19,6 +22,8 @@ class Case(NamedTuple):
     problem: Any
     options: dict
     truth: Any
+    #: Whether the problem is sure to have a certificate.
+    plain: bool = False
 
 
 def fraction(rng, size=9, nonzero=False):
@@ -70,7 +75,7 @@ def initial_value_problem(rng, gaussian=False, outside=False):
     initial = [fraction(rng) + gaussian * I * fraction(rng) for _ in range(order)]
     rhs = polynomial(rng, rng.randint(0, 4), gaussian) if rng.random() < 0.3 else 0
     options = {"initial": initial, "at": at, "rhs": rhs, "interval": interval}
-    return Case(L, options, _stepped(TaylorSolution(L, initial, at, rhs, BITS), at))
+    return Case(L, options, _stepped(TaylorSolution(L, initial, at, rhs, BITS), at), not gaussian)
 
 
 def irrational_problem(rng):
@@ -113,7 +118,7 @@ def boundary_value_problem(rng):
     initial = system.solve_right(vector(values) - offset)
     conditions = [sum(w * value_at(z, k) for w, z, k in f) == v for f, v in zip(forms, values)]
     options = {"conditions": conditions, "rhs": rhs, "interval": interval}
-    return Case(L, options, _stepped(TaylorSolution(L, initial, a, rhs, BITS), a))
+    return Case(L, options, _stepped(TaylorSolution(L, initial, a, rhs, BITS), a), True)
 
 
 def _gauss(a, b, c, z):
@@ -183,7 +188,7 @@ def apparent_problem(rng):
 def transformed_problem(rng):
     """Another kind, after an affine change of variable, and with both sides rescaled."""
     kinds = [hypergeometric_problem, apparent_problem, KINDS["initial"], KINDS["outside"]]
-    L, options, truth = rng.choice(kinds)(rng)
+    L, options, truth, _ = rng.choice(kinds)(rng)
     if "initial" not in options:
         return transformed_problem(rng)
     slope = rng.choice([QQ(-3), QQ(1) / 1000, I, 1 - 2 * I])
@@ -225,14 +230,36 @@ KINDS = {
 }
 
 
+def check_certificate(model, case):
+    """Check a model's certificate, or that the problem is of a kind that has none."""
+    try:
+        text = model.certificate()
+    except InputError:
+        assert not case.plain
+        return
+    file = json.loads(text)
+    assert check(text.encode()).startswith("Theorem.")
+    assert list(map(QQ, file["coefficients"])) == model.coefficients()
+    assert tuple(map(QQ, file["interval"])) == model.interval()
+    # The model's own bound is compared with the true error, so this one holds too.
+    bound = model.error_bound().exact_rational()
+    assert bound * (1 - QQ(2) ** -50) <= QQ(file["bound"]) <= bound * QQ(102) / 100
+    lower = model.error_enclosure().lower().exact_rational()
+    if lower:
+        with pytest.raises(Refusal, match="so small a bound"):
+            check(json.dumps({**file, "bound": str(lower * 999 / 1000)}).encode())
+
+
 def solve_and_check(rng, case):
     """Solve at a random degree or accuracy, check every claim, and return bound / true error."""
     if rng.random() < 0.6:
         model = approximate(case.problem, **case.options, degree=rng.choice([0, 1, 3, 8, 15, 24]))
+        check_certificate(model, case)
         return check_model(model, case.truth, BITS)
     eps = QQ(10) ** -rng.choice([1, 4, 9, 16])
     model = approximate(case.problem, **case.options, eps=eps)
     assert model.error_bound() <= eps
+    check_certificate(model, case)
     if model.degree() >= 3:
         shorter = approximate(case.problem, **case.options, degree=model.degree() - 3)
         assert shorter.error_bound() > eps
