@@ -5,6 +5,7 @@ from pathlib import Path
 
 import against_ore_algebra
 import against_sollya
+import certificates
 import features
 import large
 import report
@@ -20,6 +21,7 @@ SECTIONS = {
     "singular": features.singular,
     "expressions": features.expressions,
     "zeros": features.zeros,
+    "certificates": certificates.certificates,
     "scale": large.scale,
     "scaling": large.scaling,
 }
