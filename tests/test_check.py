@@ -220,10 +220,13 @@ def test_sup_norm_holds_and_is_tight():
 
 
 def test_sup_norm_counts_the_terms_that_it_does_not_sample():
-    nums = [10**9, 10**3 * 990, -(10**3), *[0] * 20]
-    assert check.sup_norm(Series(nums)) >= value(Series(nums), Fraction(1))
-    nums = [10**9, 0, 0, 0, -(10**6), 10**6, 10**6, 0, *[0] * 90, 10**5 * 9]
-    assert check.sup_norm(Series(nums)) >= abs(np.fft.rfft(np.array(nums, float), 2**16).real).max()
+    nums = [0, 0, 10**9, *[0] * 50, 9 * 10**5]
+    assert check.sup_norm(Series(nums)) >= sum(nums)
+
+
+def test_a_cell_encloses_the_coefficients():
+    equation = [[Fraction(-6)], [Fraction(0), Fraction(1)]]
+    assert check.cell(equation, Fraction(3), Fraction(1)) == (1, [(2, 6)])
 
 
 @pytest.mark.parametrize(
@@ -241,6 +244,7 @@ def test_sup_norm_counts_the_terms_that_it_does_not_sample():
         ([[0], [0], [1]], 1000, [1, "1/1000"], 500000),
         ([[0], [0], [0], [1]], 1000, ["1/1000"], 10**9 / 6),
         ([[0], [0], [0], [1]], 100, [1], 10**6 / 6),
+        ([[0], [1000], [1]], "-1/100", [100], exp(10)),
         ([[10**4], [0], [1]], 10, [100], 600),
     ],
 )
@@ -250,6 +254,20 @@ def test_stability_is_above_what_a_residual_attains(equation, end, weights, atta
     sweeps = [[], sweep] if end > 0 else [sweep, []]
     K = check.stability([list(map(Fraction, a)) for a in equation], Fraction(0), sweeps)
     assert attained <= K
+
+
+def test_stability_carries_an_error_through_changes_of_weight():
+    """If ``(1 + x)^4 e'' = 1``, then ``e`` is above ``x/3 - 1``."""
+    ends = [Fraction(5, 4) ** k for k in range(1, 32)]
+    equation = [[], [], list(map(Fraction, [1, 4, 6, 4, 1]))]
+    K = check.stability(equation, Fraction(0), [[], [(z - 1, 1 / z) for z in ends]])
+    assert ends[-1] / 3 - 2 <= K
+
+
+@pytest.mark.parametrize("cells", [[["2", "1"], ["1", "1"]], [["1", "0"]], [["1", "-1"]]])
+def test_cells_lead_one_way_and_have_positive_weights(cells):
+    with pytest.raises(Refusal, match="positive"):
+        check.check(changed(witness={**json.loads(TEXT)["witness"], "right": cells}).encode())
 
 
 def test_oscillation_is_not_taken_for_growth():
@@ -270,12 +288,12 @@ def test_rate_bounds_the_quadratic_form():
         assert check.rate([(s, s) for s in ratios], w, direction) >= truth - 1e-9
 
 
-def by_hand(equation, rhs, conditions, solution, basis):
+def by_hand(equation, rhs, conditions, solution, basis, weight=1):
     """Return the bound on ``|y|`` over [-1, 1] that some polynomials prove."""
     ends, one = [Fraction(-1), Fraction(1)], Fraction(1)
     *equation, rhs = (list(map(Fraction, a)) for a in (*equation, rhs))
     conditions = [
-        ([(one, Fraction(point), k)], Fraction(low), Fraction(high))
+        ([(weight * one, Fraction(point), k)], Fraction(low), Fraction(high))
         for point, k, low, high in conditions
     ]
     claim = check.Claim(equation, rhs, conditions, ends, ends, [], one)
@@ -289,6 +307,7 @@ def test_each_term_of_the_bound():
     assert by_hand([[], [1]], [1], [(0, 0, 0, 0)], zero, [one]) >= 1
     assert by_hand([[1]], [3], [], zero, []) >= 3
     assert by_hand([[], [1]], [1], [(-1, 0, 0, 0)], zero, [one]) >= 2
+    assert by_hand([[], [1]], [1], [(-1, 0, 0, 0)], zero, [Series([-1], 9)], weight=-9) >= 2
     # Either end of a range, with a basis that is exact or too small.
     for low, high in ((-5, 1), (-1, 5)):
         assert by_hand([[], [1]], [], [(0, 0, low, high)], zero, [one]) == 5
