@@ -6,6 +6,7 @@ from pathlib import Path
 import against_ore_algebra
 import against_sollya
 import best
+import certificates
 import features
 import integrals
 import large
@@ -30,6 +31,7 @@ SECTIONS = {
     "mpmath": systems.against_mpmath,
     "lengths": systems.lengths,
     "cash": systems.cash_problems,
+    "certificates": certificates.certificates,
     "scale": large.scale,
     "scaling": large.scaling,
 }
