@@ -133,13 +133,13 @@ def read_unknowns(arguments: Arguments) -> list[SplitUnknown]:
     problem, initial, at, conditions, rhs, interval, unknowns = arguments
     equations = read_equations(problem, rhs, unknowns)
     window, breakpoints = read_finite(interval)
-    solver = _solver(read_system(equations, initial, at, conditions, window))
+    solver = solver_of(read_system(equations, initial, at, conditions, window))
     return [
         SplitUnknown(solver, k, window, 0, tuple(breakpoints)) for k in range(len(equations.names))
     ]
 
 
-def _solver(system: System) -> Solver:
+def solver_of(system: System) -> Solver:
     segment = system.segment
 
     @cache
@@ -165,7 +165,7 @@ def _solver(system: System) -> Solver:
 def unknown_from_state(state: Any, revived: Callable[[str, Any], Any]) -> Any:
     """Rebuild the source of an unknown; ``revived`` does so for those of its coefficients."""
     system, index, segment, order, *split = state
-    place = _solver(system_from_state(system, revived)), index, segment_from_state(segment), order
+    place = solver_of(system_from_state(system, revived)), index, segment_from_state(segment), order
     if split:
         return SplitUnknown(*place, tuple(map(scalar_from_state, split[0])))
     return SmoothUnknown(*place)

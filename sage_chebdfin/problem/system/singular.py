@@ -40,7 +40,7 @@ class Regular(NamedTuple):
     ends: tuple[int, ...]
 
 
-class _End:
+class End:
     """The equation near an end, as ``sum(c_k(s) s^k y^(k)) = 0`` with ``c_r = 1``."""
 
     def __init__(self, coefficients: Sequence[Term], point: Term, variable: str) -> None:
@@ -60,7 +60,7 @@ class _End:
         """Return the first Taylor coefficients of ``c_k``, or none if they cannot be found."""
         quotient = terms.divide(self.coefficients[k], self.coefficients[-1])
         term = terms.mul(raised(self.s, self.order - k + _SPARE), quotient)
-        found = _taylor(term, self.point, count + _SPARE)
+        found = series_at(term, self.point, count + _SPARE)
         if not all(c.is_zero() for c in found[:_SPARE]):
             raise self.refusal("it is an irregular singular point")
         return found[_SPARE:]
@@ -79,16 +79,16 @@ class _End:
         if all(c.is_zero() for row in series for c in row):
             return 0, False
         p = series[-1][0]
-        if all(c.is_zero() for row in series for c in row[:-1]) and _is_positive(p):
+        if all(c.is_zero() for row in series for c in row[:-1]) and is_positive(p):
             return 0, True
-        if self.order == 1 and (e := _natural(terms.negate(p))) is not None:
+        if self.order == 1 and (e := natural(terms.negate(p))) is not None:
             return e, False
         if self.order != 2:
             raise self.refusal(f"its local exponents are not supported at order {self.order}")
         middle = terms.mul(terms.HALF, terms.subtract(terms.ONE_TERM, p))
         gap = terms.power(terms.subtract(raised(middle, 2), series[0][0]), terms.HALF)
         high, low = terms.add(middle, gap), terms.subtract(middle, gap)
-        e, other = _natural(high), _natural(low)
+        e, other = natural(high), natural(low)
         if e is None:
             raise self.refusal(f"its larger local exponent, {high}, is not a natural number")
         if other is not None and other < e and not self._has_logarithm(other, e - other):
@@ -112,7 +112,7 @@ class _End:
         return magnitude(as_number(total)) is not None
 
 
-def _taylor(term: Term, point: Term, count: int) -> list[Term]:
+def series_at(term: Term, point: Term, count: int) -> list[Term]:
     try:
         return [as_term(as_number(c)) for c in taylor_coefficients(term, point, count)]
     except InputError:
@@ -134,19 +134,19 @@ def implied(
         if j in known:
             value = terms.divide(as_term(known[j].value), as_term(known[j].terms[0].weight))
             total = terms.add(total, terms.mul(a, value))
-        elif _taylor(a, as_term(point), 1) != [terms.ZERO_TERM]:
+        elif series_at(a, as_term(point), 1) != [terms.ZERO_TERM]:
             return None
-    holds = not total.has_ball and _taylor(total, as_term(point), 1) == [terms.ZERO_TERM]
+    holds = not total.has_ball and series_at(total, as_term(point), 1) == [terms.ZERO_TERM]
     return known.get(top) if holds else None
 
 
-def _natural(term: Term) -> int | None:
+def natural(term: Term) -> int | None:
     number = as_number(term)
     exact = not isinstance(number, Constant) and as_term(number).is_integer()
     return int(number.real) if exact and number.real >= 0 else None
 
 
-def _is_positive(term: Term) -> bool:
+def is_positive(term: Term) -> bool:
     centre, radius = enclose(as_number(term), 64)
     return bool(centre.real > radius)
 
@@ -155,7 +155,7 @@ def regularised(coefficients: Sequence[Term], segment: Segment, variable: str) -
     """Return the form that selects the analytic solutions, or ``None`` if no end needs one."""
     shifts = {}
     for side in (-1, 1):
-        end = _End(coefficients, terms.scalar(segment.from_unit(side)), variable)
+        end = End(coefficients, terms.scalar(segment.from_unit(side)), variable)
         if not end.is_plain() and (shift := end.shift()) is not None:
             shifts[side] = shift
     if not shifts:
