@@ -25,6 +25,7 @@ from .errors import (
 )
 from .limits import Limits
 from .model.chebyshev import ChebyshevModel
+from .model.eigen import eigenpairs, eigenvalues
 from .model.piecewise import PiecewiseModel
 from .problem.conditions import value_at
 from .problem.ore import differential_operators
@@ -50,6 +51,8 @@ __all__ = [
     "clenshaw",
     "clenshaw_monomials",
     "differential_operators",
+    "eigenpairs",
+    "eigenvalues",
     "enclose_integral",
     "enclose_roots",
     "rational_expansion",

@@ -11,6 +11,7 @@ from ..problem.reading import problem_from_state
 from ..solver.pieces.split import SolutionPiece, SplitSolution
 from ..solver.solution import Solution
 from ..solver.system.solution import SmoothUnknown, SplitUnknown
+from .eigen.functions import Eigenfunction
 from .fixed import FixedFunction
 from .forcing import solution_of
 from .pieces.source import PiecewiseFormula
@@ -37,6 +38,7 @@ _KINDS: dict[str, Callable[[Any], Any]] = {
     SmoothUnknown.kind: _unknown,
     SplitUnknown.kind: _unknown,
     FixedFunction.kind: FixedFunction.from_state,
+    Eigenfunction.kind: lambda state: Eigenfunction.from_state(state, lambda k, s: _KINDS[k](s)),
 }
 
 
