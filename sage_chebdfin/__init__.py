@@ -26,6 +26,7 @@ from .errors import (
 from .limits import Limits
 from .model.best.code import CCode
 from .model.chebyshev import ChebyshevModel
+from .model.eigen import eigenpairs, eigenvalues
 from .model.piecewise import PiecewiseModel
 from .problem.conditions import value_at
 from .problem.ore import differential_operators
@@ -52,6 +53,8 @@ __all__ = [
     "clenshaw",
     "clenshaw_monomials",
     "differential_operators",
+    "eigenpairs",
+    "eigenvalues",
     "enclose_integral",
     "enclose_roots",
     "minimax",
