@@ -55,6 +55,32 @@ def direct(term: Term, segment: Segment, bits: int) -> Enclosure | None:
     return _along(term, segment).relative(bits)
 
 
+def on_curves(term: Term, curves: Mapping[str, Series], bits: int) -> Enclosure | None:
+    """Do as :func:`direct` for a term whose variables are polynomials, at a degree like theirs."""
+    longest = max(p.degree() for p in curves.values())
+    return _Composite(term, curves).relative(bits, 16 * longest + 4 * bits)
+
+
+def sketched(term: Term, curves: Mapping[str, Series], bits: int) -> Enclosure | None:
+    """Guess :func:`on_curves` from a few more values than the curves have terms. It proves nothing."""
+    degree = 8 * (max(p.degree() for p in curves.values()) // 7 + 1)
+    names, precision = sorted(term.variables), round_precision(bits + 16)
+    samples = (_Curve(curves[name]).samples(degree, precision) for name in names)
+    values = list(map(_evaluator_of(term, precision), *samples))
+    if any(value is None for value in values):
+        return None
+    top = _REALS(0).max(*(_REALS(value.above_abs()) for value in values))
+    if top.is_zero() or not top.log().abs() < 10_000:
+        return None if top > 1 else Enclosure(Series([]), ZERO, False)
+    real = all(value.is_real() for value in values)
+    return Enclosure(_interpolant(values, share(upper_bound(top), bits), real)[0], ZERO, False)
+
+
+@lru_cache(maxsize=64)
+def _evaluator_of(term: Term, precision: int) -> Any:
+    return evaluator(term, precision, sorted(term.variables))
+
+
 def _along(term: Term, segment: Segment) -> _Composite:
     return _Composite(term, {min(term.variables, default="x"): line(segment.middle, segment.half)})
 
@@ -176,11 +202,11 @@ class _Composite:
         is_tame = largest.is_zero() or largest.log().abs() < limits.current().precision
         return upper_bound(largest) if is_tame else None if largest > 1 else ZERO
 
-    def relative(self, bits: int) -> Enclosure | None:
+    def relative(self, bits: int, max_degree: int | None = None) -> Enclosure | None:
         size = self._size(lambda value: value.accuracy() > 4)
         if size is None:
             return None
-        return self.enclosure(share(size or ONE, bits), limits.current().degree, size)
+        return self.enclosure(share(size or ONE, bits), max_degree or limits.current().degree, size)
 
     def enclosure(
         self, accuracy: Bound, max_degree: int, size: Bound | None = None
