@@ -1,12 +1,14 @@
 """
-Which linear problems go to the solver for systems, and the sources of their unknowns.
+Which solver a problem goes to, and the sources of the unknowns of systems.
 
 An equation with polynomial coefficients goes to the recurrence, which is faster. The solver for
-systems takes all others, and those that the recurrence finds singular or past the limits.
+systems takes all other linear ones, and those that the recurrence finds singular or past the
+limits. A problem is non-linear if reading it as a linear one fails for that reason.
 """
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cache
 from typing import Any, Callable, NamedTuple
 
@@ -16,7 +18,7 @@ from ..enclosure.cover import PiecewiseSource
 from ..errors import ChebDFinError, InputError, InputTypeError, LimitError, SingularityError
 from ..problem.interval import read_interval
 from ..problem.ore import is_operator
-from ..problem.symbolic import has_integral
+from ..problem.symbolic import NotLinear, has_integral
 from ..problem.system.equations import (
     Equations,
     is_differential,
@@ -26,13 +28,15 @@ from ..problem.system.equations import (
 )
 from ..problem.system.reading import read_system
 from ..problem.system.statement import Function, System, system_from_state
-from ..series.segment import segment_from_state
+from ..problem.system.translation import read_nonlinear
+from ..series.segment import Segment, segment_from_state
 from ..solver.system.solution import SmoothUnknown, Solver, SplitUnknown
 from ..terms.algebra.rational_functions import irrational_part
 from ..terms.algebra.switches import has_switch
 from ..terms.reading.numbers import is_sequence
 from ..terms.terms import Term, divide, scalar_from_state
 from .analytic.domain import Obstacle
+from .nonlinear import nonlinear_solver, nonlinear_solver_from_state
 from .pieces.source import PiecewiseFormula
 from .reading import read_finite, read_function
 from .source import ExpressionSource
@@ -48,6 +52,7 @@ class Arguments(NamedTuple):
     rhs: Any
     interval: Any
     unknowns: Any
+    guess: Any = None
 
     def has_several(self) -> bool:
         """Return whether the result is a tuple."""
@@ -55,17 +60,25 @@ class Arguments(NamedTuple):
 
 
 def solve(arguments: Arguments, finish: Callable[[PiecewiseSource], Any]) -> Any:
-    """
-    Return ``finish`` of the source of any function, or the tuple of that for each unknown.
-
-    If both solvers refuse an equation with polynomial coefficients, the first refusal stands.
-    """
-    problem, initial, at, conditions, rhs, interval, _ = arguments
+    """Return ``finish`` of the source of any function, or the tuple of that for each unknown."""
 
     def as_system(unknowns: list[SplitUnknown]) -> Any:
         results = tuple(map(finish, unknowns))
         return results if arguments.has_several() else results[0]
 
+    with suppress(NotLinear):
+        return _solve_linear(arguments, finish, as_system)
+    problem, initial, at, conditions, rhs, interval, unknowns, guess = arguments
+    window, breakpoints = read_finite(interval)
+    system = read_nonlinear(problem, rhs, unknowns, initial, at, conditions, window)
+    return as_system(_sources(nonlinear_solver(system, guess), window, breakpoints))
+
+
+def _solve_linear(
+    arguments: Arguments, finish: Callable[[PiecewiseSource], Any], as_system: Callable[..., Any]
+) -> Any:
+    """If both solvers refuse an equation with polynomial coefficients, the first refusal stands."""
+    problem, initial, at, conditions, rhs, interval, *_ = arguments
     if _is_system(arguments):
         return as_system(read_unknowns(arguments))
     source = None
@@ -75,7 +88,8 @@ def solve(arguments: Arguments, finish: Callable[[PiecewiseSource], Any]) -> Any
         return finish(source)
     except (InputError, InputTypeError, SingularityError, LimitError) as error:
         # A limit on the size of the input itself holds for both solvers.
-        if not _is_equation(arguments) or (source is None and isinstance(error, LimitError)):
+        is_final = source is None and isinstance(error, (LimitError, NotLinear))
+        if is_final or not _is_equation(arguments):
             raise
         refusal = error
     if (general := _general_equation(arguments)) is not None:
@@ -88,6 +102,8 @@ def solve(arguments: Arguments, finish: Callable[[PiecewiseSource], Any]) -> Any
         unknowns = read_unknowns(arguments)
         if isinstance(refusal, (SingularityError, LimitError)):
             return as_system(unknowns)
+    except NotLinear:
+        raise
     except ChebDFinError as error:
         # A singular end explains more than the count of the conditions does.
         is_better = isinstance(error, SingularityError) and isinstance(refusal, InputError)
@@ -130,13 +146,16 @@ def _general_equation(arguments: Arguments) -> Equations | None:
 
 def read_unknowns(arguments: Arguments) -> list[SplitUnknown]:
     """Return the sources of the unknowns of any linear problem. They share their work."""
-    problem, initial, at, conditions, rhs, interval, unknowns = arguments
+    problem, initial, at, conditions, rhs, interval, unknowns, _ = arguments
     equations = read_equations(problem, rhs, unknowns)
     window, breakpoints = read_finite(interval)
     solver = _solver(read_system(equations, initial, at, conditions, window))
-    return [
-        SplitUnknown(solver, k, window, 0, tuple(breakpoints)) for k in range(len(equations.names))
-    ]
+    return _sources(solver, window, breakpoints)
+
+
+def _sources(solver: Any, window: Segment, breakpoints: list[Any]) -> list[SplitUnknown]:
+    count = len(solver.system.unknowns)
+    return [SplitUnknown(solver, k, window, 0, tuple(breakpoints)) for k in range(count)]
 
 
 def _solver(system: System) -> Solver:
@@ -165,7 +184,11 @@ def _solver(system: System) -> Solver:
 def unknown_from_state(state: Any, revived: Callable[[str, Any], Any]) -> Any:
     """Rebuild the source of an unknown; ``revived`` does so for those of its coefficients."""
     system, index, segment, order, *split = state
-    place = _solver(system_from_state(system, revived)), index, segment_from_state(segment), order
+    if system[0] == "nonlinear":
+        solver: Any = nonlinear_solver_from_state(system)
+    else:
+        solver = _solver(system_from_state(system, revived))
+    place = solver, index, segment_from_state(segment), order
     if split:
         return SplitUnknown(*place, tuple(map(scalar_from_state, split[0])))
     return SmoothUnknown(*place)

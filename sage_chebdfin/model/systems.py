@@ -7,6 +7,7 @@ from typing import Any
 from ..enclosure.cover import Cover, Piece
 from ..errors import InputError
 from ..formula.fixed import FixedFunction
+from ..formula.nonlinear import Sampled
 from ..formula.systems import Arguments
 from ..problem.reading import DEFAULT_INTERVAL
 from ..series.balls import to_complex_ball, to_real_ball
@@ -29,6 +30,10 @@ def without_models(arguments: Arguments) -> Arguments:
         segments.append(value._claim.segment)
         return value._claim.source or _fixed(value._claim)
 
+    guesses = arguments.guess if is_sequence(arguments.guess) else [arguments.guess]
+    if any(isinstance(guess, Operand) for guess in guesses):
+        guesses = [Sampled(g) if isinstance(g, Operand) else g for g in guesses]
+        arguments = arguments._replace(guess=guesses)
     problem, rhs = arguments.problem, arguments.rhs
     problem, rhs = (
         replaced(problem) if isinstance(problem, (list, tuple)) else problem,

@@ -25,6 +25,10 @@ from .reading import read_problem
 from .statement import Problem
 
 
+class NotLinear(InputError):
+    """The problem is one for the non-linear solver."""
+
+
 class Use(NamedTuple):
     """
     The term ``weight * name^(order)(argument)``, or just ``weight`` without a ``call``.
@@ -58,7 +62,7 @@ class Use(NamedTuple):
         return operands[0]
 
 
-def _is_unknown(expression: Any) -> bool:
+def is_unknown(expression: Any) -> bool:
     head = expression.operator()
     if isinstance(head, FDerivativeOperator):
         head = head.function()
@@ -70,7 +74,7 @@ def unknown_calls(expression: Any) -> Iterator[Any]:
     pending = [expression]
     while pending:
         part = pending.pop()
-        if _is_unknown(part):
+        if is_unknown(part):
             yield part
         else:
             pending.extend(part.operands())
@@ -113,7 +117,7 @@ def linear_parts(expression: Any, what: str, constants: Collection[str] | None =
         return next(unknown_calls(part), None) is not None
 
     holders = [k for k, part in enumerate(operands) if has_unknown(part)]
-    if _is_unknown(expression) or (head is None and has_unknown(expression)):
+    if is_unknown(expression) or (head is None and has_unknown(expression)):
         return [Use(terms.ONE_TERM, expression)]
     if constants is not None and holders == [0] and is_integral(expression):
         return [Use(terms.ONE_TERM, expression)]
@@ -125,7 +129,7 @@ def linear_parts(expression: Any, what: str, constants: Collection[str] | None =
         uses = linear_parts(operands.pop(holders[0]), what, constants)
         weights = [read_term(part, what) for part in operands]
         return [use._replace(weight=terms.mul(*weights, use.weight)) for use in uses]
-    raise InputError(
+    raise NotLinear(
         f"{what} is not linear, because of the term {quoted(expression)}. The unknown function and "
         "its derivatives may only be added up, and multiplied by known functions"
     )

@@ -71,7 +71,7 @@ def is_source(value: Any) -> bool:
 
 def read_equations(problem: Any, rhs: Any, unknowns: Any) -> Equations:
     """Read a matrix, symbolic equations, an operator or a list of coefficients."""
-    names, constants = _read_unknowns(unknowns)
+    names, constants = read_unknown_names(unknowns)
     if is_matrix(problem):
         return _from_matrix([list(row) for row in problem], rhs, names, constants)
     entries = list(problem) if is_sequence(problem) else [problem]
@@ -108,7 +108,8 @@ def _finished(
     return Equations(rows, names, constants, common_variable(parts, variable))
 
 
-def _read_unknowns(unknowns: Any) -> tuple[list[str], frozenset[str]]:
+def read_unknown_names(unknowns: Any) -> tuple[list[str], frozenset[str]]:
+    """Return the names in the user's ``unknowns``, and those of them that are constants."""
     names, constants = [], set()
     for unknown in () if unknowns is None else unknowns if is_sequence(unknowns) else [unknowns]:
         use = Use(terms.ONE_TERM, unknown)
@@ -125,7 +126,7 @@ def _read_unknowns(unknowns: Any) -> tuple[list[str], frozenset[str]]:
     return names, frozenset(constants)
 
 
-def _right_sides(rhs: Any, count: int) -> list[Function]:
+def right_sides(rhs: Any, count: int) -> list[Function]:
     sides = [_function(f, "rhs") for f in (rhs if is_sequence(rhs) else [rhs])]
     if len(sides) == 1 and _is_zero(sides[0]):
         return sides * count
@@ -144,7 +145,7 @@ def _from_matrix(
     if constants or len(names) not in (0, n):
         raise InputError(f"unknowns must list {n} functions, one for each row of the matrix")
     names, rows = names or [f"u{i}" for i in range(n)], []
-    for own, row, f in zip(names, matrix, _right_sides(rhs, n)):
+    for own, row, f in zip(names, matrix, right_sides(rhs, n)):
         entries = (terms.negate(read_term(a, "an entry of the matrix")) for a in row)
         weights = {(name, 0): a for name, a in zip(names, entries)}
         rows.append(Combination({(own, 1): terms.ONE_TERM, **weights}, f))
@@ -156,7 +157,7 @@ def _from_symbolic(
 ) -> Equations:
     check_order(len(equations))
     rows, calls = [], []
-    for equation, f in zip(equations, _right_sides(rhs, len(equations))):
+    for equation, f in zip(equations, right_sides(rhs, len(equations))):
         if not isinstance(equation, Expression):
             raise InputTypeError(f"{quoted(equation)} is in a list of equations, but is not one")
         if equation.is_relational() and not _is_zero(f):
@@ -177,6 +178,14 @@ def _from_symbolic(
                 key = use.name, use.order
                 weights[key] = terms.add(weights.get(key, terms.ZERO_TERM), use.weight)
         rows.append(Combination(weights, f))
+    names = listed_unknowns(calls, names, constants, len(rows))
+    return _finished(rows, names, constants, variable_of(calls))
+
+
+def listed_unknowns(
+    calls: list[Use], names: list[str], constants: frozenset[str], count: int
+) -> list[str]:
+    """Return the names of the unknowns, if they suit ``count`` equations that have these calls."""
     found = list(dict.fromkeys(use.name for use in calls))
     if not found or (not names and len(found) > 1):
         raise InputError(
@@ -188,12 +197,12 @@ def _from_symbolic(
     for name in sorted(set(found) ^ set(functions)):
         where = "unknowns" if name in found else "any equation"
         raise InputError(f"the function {name} is not in {where}. List exactly those that occur")
-    if len(rows) != len(functions):
+    if count != len(functions):
         raise InputError(
-            f"there are too {'few' if len(rows) < len(functions) else 'many'} equations: "
-            f"{len(rows)}, for the unknown functions {', '.join(functions)}. Give one for each"
+            f"there are too {'few' if count < len(functions) else 'many'} equations: "
+            f"{count}, for the unknown functions {', '.join(functions)}. Give one for each"
         )
-    return _finished(rows, names, constants, variable_of(calls))
+    return names
 
 
 def solved(equations: Equations) -> dict[str, Combination]:

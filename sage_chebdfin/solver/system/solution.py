@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import comb
 from typing import Any
 
 from ... import limits
@@ -14,6 +15,7 @@ from ...enclosure.goal import DEFAULT_ACCURACY, NEGLIGIBLE, Goal
 from ...enclosure.source import Source, derivative_text
 from ...errors import AccuracyError, InputError
 from ...problem.system.statement import System, system_state
+from ...proof.system.operator import Cell
 from ...proof.system.residual import size
 from ...series.norms import mean_square_norm
 from ...series.scalars import ONE, Bound, Scalar, abs_up, log2_up, power_of_two
@@ -24,6 +26,7 @@ from ...terms.algebra.derivatives import nth_derivative
 from ...terms.values.constants import balls_in
 from .coefficients import Operator, SourceOf
 from .merging import SHORT, joined, likely_degree, merged, take_jumps, within
+from .nonlinear import NonlinearSolver
 from .refiner import Refiner, check_bits
 
 #: Unless one polynomial is asked for, pieces are preferred to one of a higher degree.
@@ -57,8 +60,28 @@ class Solver:
             self._refiners[depth] = Refiner(Operator(self.system, self.source_of, depth, width))
         return self._refiners[depth]
 
-    def pieces(self, index: int, order: int, radius: Bound) -> tuple[list[Piece], Refiner]:
-        """Enclose a derivative of an unknown on each cell, within ``radius`` if the data allow."""
+    def mesh(self) -> Sequence[Cell]:
+        return self.refiner().mesh
+
+    def usual_radius(self, component: int) -> Bound:
+        return self.refiner().usual_radius(component)
+
+    def uniqueness_radius(self) -> Any:
+        return math.inf
+
+    def state(self) -> Any:
+        return system_state(self.system)
+
+    def pieces(self, index: int, order: int, radius: Bound) -> tuple[list[Piece], Any, Any]:
+        """
+        Enclose a derivative of an unknown on each cell, within ``radius`` if the data allow.
+
+        Also return the ``breaks`` and the ``jumps`` of the :class:`.Operator`.
+        """
+        pieces, refiner = self._pieces(index, order, radius)
+        return pieces, refiner.operator.breaks, refiner.operator.jumps
+
+    def _pieces(self, index: int, order: int, radius: Bound) -> tuple[list[Piece], Refiner]:
         _, component, count, factor = self.system.unknowns[index]
         if factor == terms.ONE_TERM:
             return self._component(component, count, order, radius)
@@ -74,7 +97,7 @@ class Solver:
             for k, part in enumerate(parts):
                 weight = within([whole[k]], segment, 0)[0].enclosure
                 term = arithmetic.multiply(
-                    arithmetic.scaled(weight, comb(order, k)), part.enclosure
+                    arithmetic.scaled(weight, math.comb(order, k)), part.enclosure
                 )
                 total = arithmetic.add(total, term)
             pieces.append(Piece(segment, total))
@@ -109,7 +132,7 @@ class Solver:
 class _Unknown:
     """A derivative of some ``order`` of the unknown of this ``index``, on part of the segment."""
 
-    solver: Solver
+    solver: Solver | NonlinearSolver
     index: int
     segment: Segment
     order: int = 0
@@ -127,7 +150,7 @@ class _Unknown:
     def _size(self) -> Bound:
         """Return about the size of the function, or a tiny radius in which it is lost."""
         component = self.solver.system.unknowns[self.index].component
-        radius, step = self.solver.refiner().usual_radius(component), 32
+        radius, step = self.solver.usual_radius(component), 32
         while True:
             parts = [piece.enclosure for piece in self._pieces(radius)]
             norm = max(mean_square_norm(a.series) for a in parts)
@@ -148,8 +171,7 @@ class _Unknown:
         return derivative_text(f"{which}the solution of {system.text}", self.order)
 
     def state(self) -> Any:
-        system = system_state(self.solver.system)
-        return system, self.index, segment_state(self.segment), self.order
+        return self.solver.state(), self.index, segment_state(self.segment), self.order
 
 
 class SmoothUnknown(_Unknown, Source):
@@ -198,7 +220,7 @@ class SplitUnknown(_Unknown, PiecewiseSource):
     def whole(self, forced: bool) -> Source | None:
         if not self.solver.is_smooth:
             return None
-        if not forced and min(cell.half for cell in self.solver.refiner().mesh) < _SHORTEST:
+        if not forced and min(cell.half for cell in self.solver.mesh()) < _SHORTEST:
             tolerance = self._size() * DEFAULT_ACCURACY
             if likely_degree(self._pieces(tolerance), tolerance) > _LONGEST:
                 return None
@@ -231,12 +253,12 @@ class SplitUnknown(_Unknown, PiecewiseSource):
         system, window = self.solver.system, self.segment
         eps = eps or self._size() * DEFAULT_ACCURACY
         tolerance = eps * power_of_two(-10)
-        pieces, refiner = self.solver.pieces(self.index, self.order, tolerance * _MARGIN)
+        pieces, corners, spans = self.solver.pieces(self.index, self.order, tolerance * _MARGIN)
         jumps = []
         if self.order >= system.unknowns[self.index].order:
-            ends = [tuple(map(system.segment.from_unit, jump)) for jump in refiner.operator.jumps]
+            ends = [tuple(map(system.segment.from_unit, jump)) for jump in spans]
             jumps = take_jumps(pieces, ends, window)
-        points = (*map(system.segment.from_unit, refiner.operator.breaks), *self.breakpoints)
+        points = (*map(system.segment.from_unit, corners), *self.breakpoints)
         breaks = sorted({-ONE, ONE, *(t for t in map(window.to_unit, points) if -1 < t < 1)})
         found = []
         for start, end in zip(breaks, breaks[1:]):
