@@ -42,6 +42,7 @@ def approximate(
     eps: Any = None,
     split: bool | None = None,
     unknowns: Any = None,
+    guess: Any = None,
     limits: Any = None,
 ) -> Any:
     r"""
@@ -126,7 +127,7 @@ def approximate(
                 return constant_ball(source, goal.eps)
             return model_of(source, goal, None if split is None else bool(split), has_breakpoints)
 
-        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns)
+        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns, guess)
         return solve(without_models(arguments), result)
 
 
@@ -142,6 +143,7 @@ def validate(
     method: str = "residual",
     ring: Any = None,
     unknowns: Any = None,
+    guess: Any = None,
     limits: Any = None,
 ) -> Any:
     """
@@ -176,7 +178,7 @@ def validate(
     if ring is not None and method != "picard":
         raise InputError('ring is for method="picard" only. The residual proof is exact: drop it')
     with applied(limits), progress.reporting():
-        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns)
+        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns, guess)
 
         def result(source: PiecewiseSource) -> Any:
             own = candidate_for(source, candidate, arguments, method == "picard")
