@@ -19,7 +19,7 @@ from .formula.systems import Arguments, solve
 from .limits import applied
 from .model.interface import Model
 from .model.making import error_of, model_of, model_of_source
-from .model.systems import candidate_for, constant_ball, without_models
+from .model.systems import candidate_for, constant_ball, guess_from, without_models
 from .model.values.roots import root_balls
 from .problem.interval import is_real_path, read_interval, read_path, read_segment
 from .problem.reading import DEFAULT_INTERVAL
@@ -51,13 +51,13 @@ def approximate(
     INPUT:
 
     - ``problem`` -- a differential operator (ore_algebra's or Sage's), the list ``[a0, ..., ar]``
-      of its coefficients, a symbolic linear differential equation, a symbolic expression, or a
+      of its coefficients, a symbolic differential equation, a symbolic expression, or a
       NumPy series, whose domain is then the default interval. Or a system: a list of symbolic
       equations, or the matrix `A` of ``u' = A u + rhs``. Coefficients may be formulas or models
     - ``initial``, ``at`` -- the derivatives ``y(at), y'(at), ...``, not the Taylor coefficients.
       At a singular point, as many as single out one analytic solution. If ``at`` is outside the
       interval, the solution is continued along the straight path to its nearest point
-    - ``conditions`` -- instead of ``initial``, one linear equation per order, in
+    - ``conditions`` -- instead of ``initial``, one equation per order, in
       :func:`value_at` or in the unknowns of symbolic equations, and their integrals
     - ``rhs`` -- the right-hand side of an operator: a number or a function of the variable
     - ``interval`` -- the ends of a real or complex segment, with any breakpoints between them. An
@@ -71,6 +71,8 @@ def approximate(
       wherever they pay; ``degree`` then caps each, and may come with ``eps``
     - ``unknowns`` -- the list of the unknown functions and constants of a system. ``initial`` has
       the derivatives of the first, then those of the next
+    - ``guess`` -- where Newton's method starts on a non-linear boundary value problem: a number,
+      formula or model, or a list of them in the order of ``unknowns``. Other problems ignore it
     - ``limits`` -- a :class:`Limits`, or a dictionary of some of its fields
 
     OUTPUT: a :class:`ChebyshevModel` ``f``. On the whole segment, the function is within
@@ -159,7 +161,8 @@ def validate(
     - ``ring`` -- for ``"picard"`` only: ``QQ`` or a ``RealBallField`` to compute in
 
     The other arguments are those of :func:`approximate`. Where that returns a tuple, ``candidate``
-    lists one polynomial for each unknown, and the result is a tuple too.
+    lists one polynomial for each unknown, and the result is a tuple too. The default ``guess``
+    is the candidate.
 
     OUTPUT: a real interval that holds the sup norm of the function minus ``candidate``.
 
@@ -184,7 +187,7 @@ def validate(
             own = candidate_for(source, candidate, arguments, method == "picard")
             return real_interval(*error_of(source, own, method == "picard", ring))
 
-        return solve(without_models(arguments), result)
+        return solve(guess_from(candidate, without_models(arguments)), result)
 
 
 def enclose_integral(expression: Any, interval: Any, *, eps: Any = None, limits: Any = None) -> Any:

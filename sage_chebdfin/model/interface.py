@@ -18,6 +18,7 @@ from . import arguments, text
 from .claim import Claim, is_infinite
 from .operand import Operand
 from .operations import calculus, cutting, switches
+from .systems import uniqueness_radius
 from .values import balls, pictures, roots
 from .values.points import infinity_of, subsegment
 
@@ -66,6 +67,25 @@ class Model(Operand):
         if self._source is not None:
             return text.Statement(self._source.statement())
         return text.Statement(text.unnamed(self._claim))
+
+    def uniqueness_radius(self) -> Any:
+        """
+        Return a distance from the solution of a differential equation within which is no other.
+
+        The distance is the largest modulus of the difference, in any unknown, any of its
+        derivatives below its order, and any running integral of a condition: see the manual on
+        non-linear problems. The radius is infinite for a linear or an initial value problem.
+
+        EXAMPLES::
+
+            sage: from sage_chebdfin import approximate
+            sage: y = function('y')(x)
+            sage: ends = [y(x=0) == 0, y(x=1) == 0]
+            sage: f = approximate(diff(y, x, 2) == -exp(y), conditions=ends, interval=(0, 1))
+            sage: 0.1 < f.uniqueness_radius() < 10
+            True
+        """
+        return uniqueness_radius(self._source)
 
     def degree(self) -> int:
         """

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
+
+from sage.all import Infinity
 
 from ..enclosure.cover import Cover, Piece
 from ..errors import InputError
@@ -10,11 +13,17 @@ from ..formula.fixed import FixedFunction
 from ..formula.nonlinear import Sampled
 from ..formula.systems import Arguments
 from ..problem.reading import DEFAULT_INTERVAL
-from ..series.balls import to_complex_ball, to_real_ball
-from ..series.scalars import Bound, abs_up, log2_up
-from ..solver.system.solution import SplitUnknown
+from ..series.balls import from_sage, real_up, to_complex_ball, to_real_ball
+from ..series.scalars import ONE, Bound, abs_up, log2_up
+from ..solver.system.solution import SmoothUnknown, SplitUnknown
+from ..solver.pieces.split import SolutionPiece, SplitSolution
+from ..solver.solution import Solution
+from ..series.chebyshev import Series
+from ..series.segment import Segment
+from ..formula.reading import read_finite
+from ..problem.candidates import read_candidate_enclosure
 from ..terms.reading.numbers import is_sequence
-from .claim import Claim, Ray
+from .claim import Claim, Ray, is_infinite
 from .operand import Operand
 
 
@@ -74,3 +83,39 @@ def constant_ball(unknown: SplitUnknown, eps: Bound | None) -> Any:
     unit = radius or eps
     precision = max(log2_up(abs_up(centre) / unit + 1) + 16, 53) if unit else 256
     return (to_real_ball if real else to_complex_ball)(centre, precision, radius)
+
+
+def uniqueness_radius(source: Any) -> Any:
+    """Return the radius for the source of a model, rounded down."""
+    if isinstance(source, (Solution, SplitSolution, SolutionPiece)):
+        return Infinity
+    if not isinstance(source, (SmoothUnknown, SplitUnknown)):
+        raise InputError(
+            "the model is not the solution of a differential equation. Ask the one that "
+            "approximate returned"
+        )
+    radius = source.solver.uniqueness_radius()
+    return Infinity if is_infinite(radius) else -real_up(-radius)
+
+
+def guess_from(candidate: Any, arguments: Arguments) -> Arguments:
+    """Start a non-linear problem from the ``candidate`` of ``validate``, unless it has a guess."""
+
+    def sampled(polynomial: Any) -> Sampled:
+        @cache
+        def read() -> tuple[Segment, Series]:
+            window = read_finite(arguments.interval)[0]
+            return window, read_candidate_enclosure(polynomial, window, 64).series
+
+        def value(x: Any) -> Any:
+            window, series = read()
+            t = min(max(window.to_unit(from_sage(x)).real, -ONE), ONE)
+            return to_complex_ball(series.value_near(t, 64)[0], 64)
+
+        return Sampled(value)
+
+    listed = candidate if arguments.has_several() and is_sequence(candidate) else [candidate]
+    count = len(arguments.unknowns) if is_sequence(arguments.unknowns) else 1
+    if arguments.guess is not None or len(listed) != count:
+        return arguments
+    return arguments._replace(guess=list(map(sampled, listed)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from gmpy2 import mpq
@@ -10,18 +11,18 @@ from gmpy2 import mpq
 from ... import limits, progress
 from ...errors import InputError
 from ...problem.system.nonlinear import Nonlinear
-from ...proof.nonlinear.along import Compose, Sides, readings
+from ...proof.nonlinear.along import Sides, readings
 from ...proof.system.operator import Cell, Form, Reading
 from ...proof.system.residual import Candidate
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_up, gaussian, log2_down, power_of_two, round_up
+from ...series.scalars import ONE, ZERO, Scalar, abs_up, gaussian, power_of_two, round_up
 from ...series.substitution import constant
-from .newton import ADVICE, Conditions, Diverged, Newton, highest_degree
+from .newton import ADVICE, Conditions, Diverged, Newton, Sketch, highest_degree
 
 _FIRST_DEGREE = 16
 
 #: The march ends at a step this much shorter than the way so far, or than the whole at its start.
-_SHORTEST, _SHORTEST_FIRST = power_of_two(-36), power_of_two(-80)
+_SHORTEST, _SHORTEST_FIRST = power_of_two(-32), power_of_two(-160)
 
 _Step = tuple[Cell, list[Series]]
 
@@ -34,7 +35,7 @@ class Stuck(Diverged):
         self.origin, self.place = origin, place
 
 
-def march(problem: Nonlinear, sketch: Compose, bits: int) -> Candidate:
+def march(problem: Nonlinear, sketch: Sketch, bits: int) -> Candidate:
     """Return a candidate with ``bits`` bits on each cell."""
     origin = readings(problem, bits)[0].low
     start, highest = _initial_values(problem), highest_degree(bits, len(problem.names))
@@ -46,34 +47,31 @@ def march(problem: Nonlinear, sketch: Compose, bits: int) -> Candidate:
         return newton.parts[0]
 
     def first() -> _Step:
-        length = 2 * ONE
-        while True:
-            middle = (origin + 1) // (length / 4) * length / 4 - 1
-            cell = Cell(max(middle - length, -ONE), min(middle + length, ONE))
-            try:
+        cell = Cell(-ONE, ONE)
+        while cell.half > _SHORTEST_FIRST:
+            with suppress(Diverged):
                 return cell, solved(cell, start, None)
-            except Diverged:
-                if (length := length / 4) < _SHORTEST_FIRST:
-                    raise Stuck(origin, origin) from None
+            cell = cell.halves[origin >= cell.start + cell.half]
+        raise Stuck(origin, origin)
 
     def onward(cell: Cell, parts: list[Series], side: int) -> Iterator[_Step]:
+        """Each cell comes from halving the whole, which makes them cheap to merge."""
         count = 0
         while (t := cell.end if side > 0 else cell.start) != side:
             progress.report("following the solution", float((t - origin) / (side - origin)))
             count += 1
             limits.check("memory", count * len(parts) * highest * (2000 + bits), ADVICE)
-            values, degree = [p.value(side) for p in parts], max(p.degree() for p in parts)
-            length = _short(2 * cell.half * min(mpq(3 * highest, 4 * max(degree, 1)) ** 2, 2))
-            while True:
-                end = side * ONE if 8 * abs(side - t) < 9 * length else t + side * length
-                cell = Cell(min(t, end), max(t, end))
-                if length < _SHORTEST * abs(t - origin):
-                    raise Stuck(origin, t)
-                try:
+            values, length = [p.value(side) for p in parts], 2 * cell.half
+            if 4 * max(p.degree() for p in parts) < 3 * highest and not (t + 1) % (2 * length):
+                length *= 2
+            while length > max(_SHORTEST * abs(t - origin), _SHORTEST_FIRST):
+                cell = Cell(*sorted((t, t + side * length)))
+                with suppress(Diverged):
                     parts = solved(cell, values, _from_values(values, t, -side))
                     break
-                except Diverged:
-                    length /= 2
+                length /= 2
+            else:
+                raise Stuck(origin, t)
             parts = [p + constant(v - p.value(-side)) for p, v in zip(parts, values)]
             yield cell, parts
 
@@ -96,11 +94,6 @@ def _initial_values(problem: Nonlinear) -> list[Scalar]:
     except np.linalg.LinAlgError:
         raise InputError("the conditions are not independent. Replace one") from None
     return [gaussian(mpq(z.real), mpq(z.imag)) * round_up(unit) for z in found]
-
-
-def _short(length: Bound) -> Bound:
-    unit = power_of_two(log2_down(length) - 3)
-    return length // unit * unit
 
 
 def _from_values(values: list[Scalar], t: Scalar, end: int) -> Conditions:

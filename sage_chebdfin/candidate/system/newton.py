@@ -7,6 +7,7 @@ The residual is in multiple precision and its correction in floats, as for a lin
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -15,11 +16,11 @@ from ... import limits, progress
 from ...enclosure.restriction import halves
 from ...errors import ProofError
 from ...problem.system.nonlinear import Nonlinear
-from ...proof.nonlinear.along import Along, Compose, Outside, Sides, largest
+from ...proof.nonlinear.along import Along, Outside, Sides, largest
 from ...proof.system.operator import Cell, Form, Singular
 from ...proof.system.residual import Candidate
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_up, log2_up, power_of_two
+from ...series.scalars import ONE, Bound, Scalar, abs_up, log2_up, power_of_two
 from .collocation import Block, Corrector, make_continuous
 
 ADVICE = "Ask for less accuracy, or use a shorter interval"
@@ -31,6 +32,9 @@ GUARD = 40
 _PATIENCE, _SHORTEST, _CELLS = 60, power_of_two(-10), 400
 
 Parts = list[list[Series]]
+
+#: Guesses what a :data:`.Compose` encloses, on a cell whose ``degree`` is given as well.
+Sketch = Callable[..., Any]
 
 #: Returns the linearised conditions at a candidate, and what they miss, to some bits.
 Conditions = Callable[[Candidate, int], tuple[list[Form], list[Scalar]]]
@@ -55,7 +59,7 @@ def highest_degree(bits: int, size: int) -> int:
 
 class Newton:
     """
-    The iteration from a guess. ``sketch`` need not be rigorous, and the problem has no balls.
+    The iteration from a guess. The problem must have no balls.
 
     A ``hasty`` one is for a step of an initial value problem, which had better be shortened than
     damped or cut. ``conditions`` replaces those of the problem.
@@ -64,7 +68,7 @@ class Newton:
     def __init__(
         self,
         problem: Nonlinear,
-        sketch: Compose,
+        sketch: Sketch,
         guess: Candidate,
         degree: int,
         hasty: bool = False,
@@ -144,14 +148,10 @@ class Newton:
         progress.report("iterating Newton's method")
         bits, alongs = self._bits + GUARD, []
         for cell, series, degree in zip(self.mesh, parts, self.degrees):
-            alongs.append(Along(self._problem, cell, series, self._sampler(degree), bits))
+            sketch = partial(self._sketch, degree=degree)
+            alongs.append(Along(self._problem, cell, series, sketch, bits))
         residuals = [[a.series for a in along.residual()] for along in alongs]
         return _State(parts, alongs, residuals, *self._conditions(Candidate(self.mesh, parts), bits))
-
-    def _sampler(self, degree: int) -> Compose:
-        """A curve of the degree of the cell tells the sketch how many samples to take."""
-        marker = Series.from_coefficients([ZERO] * degree + [ONE])
-        return lambda term, curves, bits: self._sketch(term, {**curves, "": marker}, bits)
 
     def _factor(self, state: _State) -> Corrector:
         n = len(self._problem.names)

@@ -61,9 +61,9 @@ def on_curves(term: Term, curves: Mapping[str, Series], bits: int) -> Enclosure 
     return _Composite(term, curves).relative(bits, 16 * longest + 4 * bits)
 
 
-def sketched(term: Term, curves: Mapping[str, Series], bits: int) -> Enclosure | None:
-    """Guess :func:`on_curves` from a few more values than the curves have terms. It proves nothing."""
-    degree = 8 * (max(p.degree() for p in curves.values()) // 7 + 1)
+def sketched(term: Term, curves: Mapping[str, Series], bits: int, degree: int) -> Enclosure | None:
+    """Guess :func:`on_curves` by interpolation at a little over ``degree``. It proves nothing."""
+    degree = 8 * (max(degree, *(p.degree() for p in curves.values())) // 7 + 1)
     names, precision = sorted(term.variables), round_precision(bits + 16)
     samples = (_Curve(curves[name]).samples(degree, precision) for name in names)
     values = list(map(_evaluator_of(term, precision), *samples))

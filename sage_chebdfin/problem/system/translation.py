@@ -112,6 +112,8 @@ class _Reader:
         names, self._constants = read_unknown_names(unknowns)
         names = listed_unknowns(uses, names, self._constants, len(entries))
         self._variable, self._window = variable_of(uses), window
+        if self._variable in self._constants:
+            raise InputError(f"{self._variable} is the variable. Take it out of unknowns")
         self.unknowns: dict[str, Unknown] = {}
         self.names: list[str] = []
         for name in names:
@@ -164,14 +166,15 @@ class _Reader:
         rows, guards = [], []
         for term in self._read:
             weights = {key: partial(term, top) for top, key in tops.items() if top in term.variables}
-            if any(a.variables & tops.keys() for a in weights.values()):
+            inner = [a for a in term.walk() if a.kind in (terms.CALL, terms.POWER)]
+            if any(a.variables & tops.keys() for a in (*inner, *weights.values())):
                 raise InputError(
                     f"the equation {quoted(term)} == 0 is not linear in the highest derivatives, "
                     f"{', '.join(tops)}. Solve it for them, or differentiate it once"
                 )
             rest = terms.negate(replaced(term, dict.fromkeys(tops, terms.ZERO_TERM)))
             rows.append(Combination(weights, rest))
-            guards += [a for a in term.walk() if a.kind in (terms.CALL, terms.POWER)]
+            guards += inner
         found = solved(Equations(rows, list(self.unknowns), self._constants, self._variable))
         equations = []
         for name, first, order, _ in self.unknowns.values():
@@ -182,7 +185,7 @@ class _Reader:
             weights, rest = found[name]
             guards.append(terms.power(weights[name, order], terms.MINUS_ONE))
             equations.append(terms.mul(guards[-1], rest))
-        return equations, [a for a in guards if not a.variables & tops.keys()]
+        return equations, [a for a in dict.fromkeys(guards) if a.kind != terms.SCALAR]
 
     def _derivative(self, key: Key) -> Term:
         _, first, order, _ = self.unknowns[key[0]]
@@ -290,7 +293,7 @@ class _Reader:
             conditions,
             hull(self._window, (probe.point for probe in self._probes)),
             self._variable,
-            tuple(dict.fromkeys(a for a in self._guards if a.variables or a.has_ball)),
+            tuple(self._guards),
             tuple(self.unknowns.values()),
             is_initial or (is_linear and len(places) == 1 and not as_term(first).has_ball),
             ", ".join(f"{term} == 0" for term in (*self._read, *sides)),

@@ -43,7 +43,7 @@ class NoContraction(ProofError):
 
 
 class Existence(NamedTuple):
-    """A solution is within ``errors`` of the candidate, and no other within ``radii``."""
+    """A solution is within ``errors``, and no other within ``radii``: no real one, if ``real``."""
 
     errors: Radii
     radii: Radii
@@ -129,7 +129,8 @@ class Kantorovich:
         Find positive ``r`` with ``a + q < r``, or raise ``NoContraction``.
 
         Then ``T`` maps the continuous functions with ``|e| <= r`` to themselves, and contracts them
-        in the norm ``max(|e| / r)``. By Banach's theorem it has exactly one fixed point there.
+        in the norm ``max(|e| / r)``. By Banach's theorem it has exactly one fixed point there,
+        which is 0 if ``a`` is.
         """
         a, real = self.linear, self._sides.real and self.problem.segment.is_real()
         least = max(map(max, a)) * power_of_two(-300) or power_of_two(-4000)
@@ -144,7 +145,8 @@ class Kantorovich:
                 continue
             cells = [list(zip(*lists)) for lists in zip(a, q, r)]
             if all(x + y < z for cell in cells for x, y, z in cell):
-                return Existence([[round_up(x + y / 2) for x, y, _ in c] for c in cells], r, real)
+                errors = [[round_up(x + y / 2) for x, y, _ in cell] for cell in cells]
+                return Existence(errors if any(map(any, a)) else a, r, real)
             r = [[round_up((x + y) * 5 / 4) + least for x, y, _ in cell] for cell in cells]
         raise NoContraction("the candidate is not proved to be near a solution")
 
@@ -156,15 +158,15 @@ class Kantorovich:
         norm. For smaller radii ``R`` the same ``M`` serves, and gives ``R max(q) / s^2``. Two fixed
         points coincide if that is below 1. ``real`` must be that of :meth:`existence`.
         """
-        s, best = largest(self.candidate.parts) or ONE, ZERO
-        for _ in range(40):
+        s, best = max(largest(self.candidate.parts), ONE), ZERO
+        for k in range(40):
             try:
                 q = self.quadratic([[s] * len(cell) for cell in self.linear], real)[0]
                 top = max(map(max, q))
                 best = max(best, round_down(s if top < s else s * s / top * 63 / 64))
             except Outside:
                 pass
-            s /= 8
+            s /= 8 << k
             if s <= 2 * best:
                 break
         return best

@@ -2,7 +2,7 @@
 The solution of a non-linear problem, to any accuracy: iterate, prove, and raise the precision.
 
 A boundary value problem may have many solutions. The first proof leaves an *anchor* that singles
-one out, and each later proof, in this session or after saving, must be inside it.
+one out, and each later proof, even after saving, must be inside it.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from ...candidate.system import guessing
 from ...candidate.system.marching import Stuck, march
-from ...candidate.system.newton import GUARD, Diverged, Newton
+from ...candidate.system.newton import GUARD, Diverged, Newton, Sketch
 from ...enclosure.arithmetic import exact
 from ...enclosure.cover import Piece
 from ...enclosure.enclosure import Enclosure
@@ -36,21 +36,29 @@ from .proving import argument
 #: The first proof has this many bits, which serve most requests, and later ones this margin.
 _FIRST_BITS, _MARGIN = 160, 16
 
+#: An unstable solution is followed with up to this many bits, even if more seem not to help.
+_BLIND_BITS = 2000
+
 _GUESS = "That does not show that there is no solution. Pass a guess= that is nearer to one"
 
 
 class Anchor(NamedTuple):
-    """Exactly one solution is within ``radii`` of the ``candidate``; no other is within ``gap``."""
+    """
+    Exactly one solution is within ``radii`` of the ``candidate``, and no other is ``gap`` from it.
+
+    If ``real``, that is a claim about real solutions.
+    """
 
     candidate: Candidate
     radii: Radii
     gap: Bound
+    real: bool
 
-    def holds(self, other: Candidate, errors: Radii) -> bool:
-        """Return whether all functions within ``errors`` of a finer candidate are within radii."""
+    def holds(self, other: Candidate, found: Existence) -> bool:
+        """Return whether the solution found near a candidate on a finer mesh must be this one."""
         outer = iter(zip(*self.candidate, self.radii))
         cell, parts, radii = next(outer)
-        for inner, series, bounds in zip(*other, errors):
+        for inner, series, bounds in zip(*other, found.errors):
             if inner.start >= cell.end:
                 cell, parts, radii = next(outer)
             ends = cell.local(inner.start), cell.local(inner.end)
@@ -58,7 +66,7 @@ class Anchor(NamedTuple):
                 a = restricted(exact(p), *ends, radius / 1024)
                 if (a.series - q).sum_norm() + a.radius + error > radius:
                     return False
-        return True
+        return found.real or not self.real
 
     def state(self) -> Any:
         number = terms.scalar_state
@@ -66,7 +74,7 @@ class Anchor(NamedTuple):
             (number(cell.start), number(cell.end), tuple(map(_series_state, parts)), *map(number, r))
             for cell, parts, r in zip(*self.candidate, self.radii)
         )
-        return tuple(cells), number(self.gap)
+        return tuple(cells), number(self.gap), int(self.real)
 
     @staticmethod
     def from_state(state: Any) -> Anchor:
@@ -74,7 +82,7 @@ class Anchor(NamedTuple):
         mesh = [Cell(number(cell[0]), number(cell[1])) for cell in cells]
         parts = [[Series.from_coefficients(map(number, p)) for p in cell[2]] for cell in cells]
         radii = [list(map(number, cell[3:])) for cell in cells]
-        return Anchor(Candidate(mesh, parts), radii, number(state[1]))
+        return Anchor(Candidate(mesh, parts), radii, number(state[1]), bool(state[2]))
 
 
 def _series_state(p: Series) -> Any:
@@ -94,7 +102,7 @@ class NonlinearSolver:
         self,
         system: Nonlinear,
         compose: Compose,
-        sketch: Compose,
+        sketch: Sketch,
         start: Sequence[guessing.Guess] | Anchor | None = None,
     ) -> None:
         self.system, self._compose, self._sketch = system, compose, sketch
@@ -160,21 +168,28 @@ class NonlinearSolver:
 
     def _prove(self, bits: int) -> None:
         """Prove a candidate of at least so many bits, or find that balls allow no better."""
-        previous = None
+        previous, stop = None, None
         while bits > self._bits and not self._is_final:
-            candidate = self._marched(bits) if self.system.is_initial else self._iterated(bits)
+            try:
+                candidate = self._found(bits)
+            except Stuck as stuck:
+                # A candidate that has strayed from an unstable solution stops later with more bits.
+                self._check_end(stuck, stop, bits)
+                stop, bits = stuck.place, 2 * bits
+                continue
             proof = self._argument(candidate, bits)
-            worst = max(map(max, proof.linear)) / (largest(candidate.parts) or ONE)
             try:
                 self._accept(proof, proof.existence())
                 self._bits = bits
             except NoContraction:
+                worst = max(map(max, proof.linear)) / (largest(candidate.parts) or ONE)
+                may_stray = self.system.is_initial and not self.balls and bits < _BLIND_BITS
                 if self._bits and self.balls:
                     self._is_final = True
-                elif not worst or (previous is not None and 2 * worst > previous):
+                elif not worst or (previous and 2 * worst > previous and not may_stray):
                     raise self._no_contraction() from None
                 previous = worst
-                bits += max(log2_up(worst or ONE), 0) * 9 // 8 + _FIRST_BITS
+                bits += max(log2_up(worst or ONE) * 9 // 8 + _FIRST_BITS // 2, bits // 2)
 
     def _argument(self, candidate: Candidate, bits: int) -> Kantorovich:
         try:
@@ -205,18 +220,22 @@ class NonlinearSolver:
         )
 
     def _accept(self, proof: Kantorovich, found: Existence) -> None:
-        if self._anchor is not None and not self._anchor.holds(proof.candidate, found.errors):
+        if self._anchor is not None and not self._anchor.holds(proof.candidate, found):
             raise NoContraction("the solution is not proved to be the same one")
         if self._anchor is None and not self.system.is_initial:
             radii, reach = found.radii, proof.isolation(found.real)
             if reach > 2 * max(map(max, found.errors)):
                 radii = [[reach] * len(cell) for cell in radii]
+            elif not self.balls:
+                raise NoContraction("the solution is not proved to be isolated")
             gap = min(r - x for pair in zip(radii, found.errors) for r, x in zip(*pair))
-            self._anchor = Anchor(proof.candidate, radii, round_down(gap))
+            self._anchor = Anchor(proof.candidate, radii, round_down(gap), found.real)
         self._candidate, self._proof = proof.candidate, found
 
-    def _iterated(self, bits: int) -> Candidate:
-        """Continue the iteration, or try each start in turn."""
+    def _found(self, bits: int) -> Candidate:
+        """March, or continue the iteration, or try each start in turn."""
+        if self.system.is_initial:
+            return march(self._centred, self._sketch, bits)
         failures = []
         for newton in [self._newton] if self._newton else self._starts():
             try:
@@ -239,46 +258,48 @@ class NonlinearSolver:
             guess = guessing.followed(problem, guesses or guessing.default(problem, base), depth)
             yield Newton(problem, self._sketch, guess, guessing.DEGREE)
 
-    def _marched(self, bits: int) -> Candidate:
-        try:
-            return march(self._centred, self._sketch, bits)
-        except Stuck as stuck:
-            raise self._stopped(stuck.origin, stuck.place) from None
-
-    def _stopped(self, origin: Scalar, place: Scalar) -> ChebDFinError:
-        """Return the error for a solution that ends, after proving it nearly that far."""
+    def _check_end(self, stuck: Stuck, earlier: Scalar | None, bits: int) -> None:
+        """Raise if the solution is proved nearly up to a stop, or if fewer bits stopped there too."""
         x, point = self.system.variable, self.system.segment.from_unit
+        origin, place = stuck.origin, stuck.place
         if place == origin:
-            return SingularityError(
+            raise SingularityError(
                 f"the equations are not proved analytic at the initial values, at {x} = "
-                f"{_text(point(origin))}. Start elsewhere"
-            )
-        proved, ends = "", readings(self.system, 64)[0][3:]
-        for digits in (4, 2, 1):
-            end = self._before(origin, place, digits)
-            part = Segment(point(min(end, ends[0])), point(max(end, ends[1])))
-            shorter = self.system._replace(segment=part)
-            try:
-                candidate = march(shorter.centred(), self._sketch, 96)
-                argument(shorter, candidate, self._compose, 96 + GUARD).existence()
-            except (ProofError, LimitError):
-                continue
-            proved = f"the solution is proved to exist up to {x} = {_text(point(end))}, but "
-            break
-        return SingularityError(
-            f"{proved or 'the solution is not proved: '}it seems to blow up, or to leave the domain "
-            f"of the formula, near {x} = {_text(point(place))}. End the interval before that"
-        )
+                f"{_text(point(origin), 9)}, or change too fast there. Start elsewhere"
+            ) from None
+        is_firm = earlier is not None and 1000 * abs(place - earlier) < abs(place - origin)
+        ends = [self._before(origin, place, share) for share in (10_000, 100, 10, 2)]
+        proved = (t for t in ends[: None if is_firm else 1] if self._reaches(t, bits * 3 // 5))
+        if (end := next(proved, None)) is not None or is_firm:
+            known = "is not proved to exist, and"
+            if end is not None:
+                known = f"is proved to exist up to {x} = {_text(point(end), 15)}, but"
+            raise SingularityError(
+                f"the solution {known} seems to blow up, or to leave the domain of the formula, "
+                f"near {x} = {_text(point(place), 8)}. End the interval before that"
+            ) from None
 
-    def _before(self, origin: Scalar, place: Scalar, digits: int) -> Scalar:
+    def _reaches(self, end: Scalar, bits: int) -> bool:
+        """Return whether the solution is proved from its initial point to a parameter."""
+        first = readings(self.system, 64)[0]
+        ends = map(self.system.segment.from_unit, (min(end, first.low), max(end, first.high)))
+        shorter = self.system._replace(segment=Segment(*ends))
+        try:
+            candidate = march(shorter.centred(), self._sketch, bits)
+            argument(shorter, candidate, self._compose, bits + GUARD).existence()
+        except (ProofError, LimitError):
+            return False
+        return True
+
+    def _before(self, origin: Scalar, place: Scalar, share: int) -> Scalar:
         """Return a parameter a little before ``place``, whose point is a short decimal if real."""
         segment = self.system.segment
-        near = place - (place - origin) / 10**digits
+        near = place - (place - origin) / share
         if not segment.is_real():
             return near
         unit = mpq(10) ** (log2_down(abs((place - near) * segment.half)) * 30103 // 100000)
         return segment.to_unit(segment.from_unit(near) // unit * unit)
 
 
-def _text(x: Scalar) -> str:
-    return f"{complex(x):.9g}".replace("j", "*I") if x.imag else f"{float(x):.9g}"
+def _text(x: Scalar, digits: int) -> str:
+    return f"{complex(x) if x.imag else float(x):.{digits}g}".replace("j", "*I")

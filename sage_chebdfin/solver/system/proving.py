@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ... import progress
 from ...enclosure.arithmetic import SPARE, shortened
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.restriction import halves
 from ...problem.system.nonlinear import Nonlinear
-from ...proof.nonlinear.along import FLOAT_BITS, Along, Compose, Sides
+from ...proof.nonlinear.along import FLOAT_BITS, Along, Compose, Outside, Sides
 from ...proof.nonlinear.kantorovich import Kantorovich
 from ...proof.system.operator import Cell, Row, Singular
 from ...proof.system.residual import Candidate, size
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, Bound, power_of_two, round_up
+from ...series.scalars import ONE, ZERO, Bound, power_of_two, round_up
+from ...series.substitution import line, substituted
 from .inverting import bounded_inverse
 
 #: On a cell of the proof, the linearisation has this degree at most.
 _DEGREE = 24
+
+#: A cell on which a formula cannot be enclosed is halved at most this many times.
+_DEPTH = 6
 
 
 def argument(problem: Nonlinear, candidate: Candidate, compose: Compose, bits: int) -> Kantorovich:
@@ -26,15 +30,32 @@ def argument(problem: Nonlinear, candidate: Candidate, compose: Compose, bits: i
     residuals, cells = [], []
     for k, (cell, parts) in enumerate(zip(*candidate)):
         progress.report("enclosing the residual", k / len(candidate.mesh))
-        along = Along(problem, cell, parts, compose, bits)
-        residuals.append(along.residual())
-        rows = along.rows()
-        entries = {(i, j): a for i, row in enumerate(rows) for j, a in row.entries.items()}
-        cells += _short_cells(cell, rows, entries)
+        found = list(_enclosed(problem, cell, parts, compose, bits, _DEPTH))
+        columns = zip(*(residual for residual, _ in found))
+        residuals.append([Enclosure(Series([]), max(map(size, c)), False) for c in columns])
+        cells += (pair for _, short in found for pair in short)
     sides = Sides(problem, candidate, bits)
     mesh, short = map(list, zip(*cells))
     inverse = bounded_inverse(mesh, short, sides.forms, Singular())
     return Kantorovich(problem, candidate, residuals, sides, inverse)
+
+
+def _enclosed(
+    problem: Nonlinear, cell: Cell, parts: Sequence[Series], compose: Compose, bits: int, depth: int
+) -> Iterator[tuple[list[Enclosure], Iterator[tuple[Cell, list[Row]]]]]:
+    """Yield the residual and the short cells: on exact halves, if a cell passes near a pole."""
+    along = Along(problem, cell, parts, compose, bits)
+    try:
+        residual, rows = along.residual(), along.rows()
+    except Outside:
+        if not depth:
+            raise
+        for start, half in zip((-ONE, ZERO), cell.halves):
+            series = [substituted(p, line(start + ONE / 2, ONE / 2)) for p in parts]
+            yield from _enclosed(problem, half, series, compose, bits, depth - 1)
+        return
+    entries = {(i, j): a for i, row in enumerate(rows) for j, a in row.entries.items()}
+    yield residual, _short_cells(cell, rows, entries)
 
 
 def _short_cells(
