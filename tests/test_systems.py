@@ -17,6 +17,7 @@ from sage.all import (
     cos,
     diff,
     exp,
+    floor,
     function,
     heaviside,
     integral,
@@ -344,3 +345,26 @@ AT_ONE = {"conditions": [value_at(1) == 1], "interval": (0, 1), "unknowns": Y}
 def test_refusals(problem, arguments, error, message):
     with pytest.raises(error, match=message):
         approximate(problem, **arguments)
+
+
+def test_a_model_keeps_its_branch_on_a_part_of_its_interval():
+    # The straight way from 2 I to -3 passes on the other side of I than that to 1/10 does.
+    start = 2 * I + TENTH
+    f = approximate([0, 1, x - I], [0, 1], at=start, interval=(-3, 3), eps=1e-20)
+    g = approximate([0, 1], [0], at=-3, rhs=f, interval=(-3, -2), eps=1e-12)
+    assert g.derivative()(-3).overlaps(f(-3))
+    with pytest.raises(InputError, match="known on"):
+        approximate([0, 1], [0], rhs=f, interval=(-4, 0))
+
+
+@pytest.mark.parametrize("step", [heaviside(x - 1), floor((x + 1) / 2)])
+def test_a_highest_derivative_is_not_read_at_a_jump(step):
+    equation = diff(Y, x, 2) == Y + step
+
+    def solved(point):
+        conditions = [diff(Y, x, 2)(x=point) == 3, Y(x=0) == 1]
+        return approximate(equation, conditions=conditions, interval=(0, 2))
+
+    assert holds(solved(2)(2), 2)
+    with pytest.raises(InputError, match="may jump"):
+        solved(1)
