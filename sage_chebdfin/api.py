@@ -23,7 +23,7 @@ from .model.best.search import best_claim
 from .model.interface import Model
 from .model.making import error_of, model_of, model_of_source
 from .model.model import best_model
-from .model.systems import candidate_for, constant_ball, without_models
+from .model.systems import candidate_for, constant_ball, guess_from, without_models
 from .model.values.roots import root_balls
 from .problem.interval import is_real_path, read_interval, read_path, read_segment
 from .problem.reading import DEFAULT_INTERVAL
@@ -46,6 +46,7 @@ def approximate(
     eps: Any = None,
     split: bool | None = None,
     unknowns: Any = None,
+    guess: Any = None,
     limits: Any = None,
 ) -> Any:
     r"""
@@ -54,13 +55,13 @@ def approximate(
     INPUT:
 
     - ``problem`` -- a differential operator (ore_algebra's or Sage's), the list ``[a0, ..., ar]``
-      of its coefficients, a symbolic linear differential equation, a symbolic expression, or a
+      of its coefficients, a symbolic differential equation, a symbolic expression, or a
       NumPy series, whose domain is then the default interval. Or a system: a list of symbolic
       equations, or the matrix `A` of ``u' = A u + rhs``. Coefficients may be formulas or models
     - ``initial``, ``at`` -- the derivatives ``y(at), y'(at), ...``, not the Taylor coefficients.
       At a singular point, as many as single out one analytic solution. If ``at`` is outside the
       interval, the solution is continued along the straight path to its nearest point
-    - ``conditions`` -- instead of ``initial``, one linear equation per order, in
+    - ``conditions`` -- instead of ``initial``, one equation per order, in
       :func:`value_at` or in the unknowns of symbolic equations, and their integrals
     - ``rhs`` -- the right-hand side of an operator: a number or a function of the variable
     - ``interval`` -- the ends of a real or complex segment, with any breakpoints between them. An
@@ -74,6 +75,8 @@ def approximate(
       wherever they pay; ``degree`` then caps each, and may come with ``eps``
     - ``unknowns`` -- the list of the unknown functions and constants of a system. ``initial`` has
       the derivatives of the first, then those of the next
+    - ``guess`` -- where Newton's method starts on a non-linear boundary value problem: a number,
+      formula or model, or a list of them in the order of ``unknowns``. Other problems ignore it
     - ``limits`` -- a :class:`Limits`, or a dictionary of some of its fields
 
     OUTPUT: a :class:`ChebyshevModel` ``f``. On the whole segment, the function is within
@@ -130,7 +133,7 @@ def approximate(
                 return constant_ball(source, goal.eps)
             return model_of(source, goal, None if split is None else bool(split), has_breakpoints)
 
-        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns)
+        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns, guess)
         return solve(without_models(arguments), result)
 
 
@@ -146,6 +149,7 @@ def validate(
     method: str = "residual",
     ring: Any = None,
     unknowns: Any = None,
+    guess: Any = None,
     relative: bool = False,
     limits: Any = None,
 ) -> Any:
@@ -164,7 +168,8 @@ def validate(
       must then share its zeros
 
     The other arguments are those of :func:`approximate`. Where that returns a tuple, ``candidate``
-    lists one polynomial for each unknown, and the result is a tuple too.
+    lists one polynomial for each unknown, and the result is a tuple too. The default ``guess``
+    is the candidate.
 
     OUTPUT: a real interval that holds the sup norm of the function minus ``candidate``.
 
@@ -187,7 +192,7 @@ def validate(
             'method="picard" bounds the absolute error only. Drop it, or relative=True'
         )
     with applied(limits), progress.reporting():
-        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns)
+        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns, guess)
 
         def result(source: PiecewiseSource) -> Any:
             own = candidate_for(source, candidate, arguments, method == "picard")
@@ -195,7 +200,7 @@ def validate(
                 return real_interval(*relative_error_of(source, own))
             return real_interval(*error_of(source, own, method == "picard", ring))
 
-        return solve(without_models(arguments), result)
+        return solve(guess_from(candidate, without_models(arguments)), result)
 
 
 def minimax(
@@ -214,6 +219,7 @@ def minimax(
     formats: Any = None,
     split: bool = False,
     unknowns: Any = None,
+    guess: Any = None,
     limits: Any = None,
 ) -> Any:
     """
@@ -260,7 +266,7 @@ def minimax(
                 return constant_ball(source, _read_eps(eps))
             return best_model(*best_claim(source, read_request(source.variable, *wishes)))
 
-        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns)
+        arguments = Arguments(problem, initial, at, conditions, rhs, interval, unknowns, guess)
         return solve(without_models(arguments), result)
 
 
