@@ -93,7 +93,7 @@ def approximate(
     A kink, a branch point and an infinite end::
 
         sage: h = approximate("abs(sqrt(x) - 2)*exp(-x)", interval=(0, oo), eps=1e-20); h
-        Piecewise model on [0, +oo) with ... pieces of degree <= ..., error <= ...e-21
+        Piecewise model on [0, +Infinity] with ... pieces of degree <= ..., error <= ...e-21
         sage: 4 in h.breakpoints()
         True
 

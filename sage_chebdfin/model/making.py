@@ -85,11 +85,10 @@ def _either(
     try:
         return pieces()
     except ChebDFinError as error:
-        if (
-            str(error) == str(first)
-            or isinstance(first, LimitError)
-            and isinstance(error, LimitError)
-        ):
+        says_no_more = str(error) == str(first) or (
+            "has a pole" in str(first) and "is unbounded" in str(error)
+        )
+        if says_no_more or (isinstance(first, LimitError) and isinstance(error, LimitError)):
             raise first from None
         if not isinstance(first, SingularityError) or isinstance(error, LimitError):
             raise error from None
