@@ -3,7 +3,7 @@
 project = "sage_chebdfin"
 
 extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx.ext.viewcode"]
-exclude_patterns = ["_build", "worksheets", "benchmark-results.rst"]  # The last one is included.
+exclude_patterns = ["_build", "worksheets", "results"]  # The pages include the results.
 
 # Sage's conventions: `...` is mathematics, and a literal block is a Sage session.
 default_role = "math"

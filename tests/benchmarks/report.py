@@ -11,9 +11,6 @@ import gmpy2
 from matplotlib.figure import Figure
 from sage.version import version
 
-RESULTS = "benchmark-results.rst"
-PLOT = "benchmark-scaling.png"
-
 
 def _processor():
     path = Path("/proc/cpuinfo")
@@ -29,7 +26,7 @@ def _paragraph(text):
 def setting():
     """Return a paragraph on the machine and the software."""
     return _paragraph(
-        f"Measured in one run of ``make bench`` on {platform.system()}, with {os.cpu_count()} "
+        f"Each table is from one run of ``make bench`` on {platform.system()}, with {os.cpu_count()} "
         f"cores ({_processor()}): Sage {version}, Python {platform.python_version()}, gmpy2 "
         f"{gmpy2.version()}; {against_ore_algebra.description()}; {against_sollya.description()}. "
         "Times are wall-clock, and include the proof."
@@ -57,12 +54,13 @@ def _plot(curves, path):
     figure.savefig(path, dpi=100)
 
 
-def write(tables, folder):
-    """Write the tables, and the plot that they show, for a page of the manual to include."""
-    parts = [".. Written by `make bench ARGS=--write`.", setting()]
-    for table in tables:
-        parts.append(section(table))
-        if table.curves:
-            _plot(table.curves, folder / PLOT)
-            parts.append(f".. image:: {PLOT}\n   :alt: Time against degree, on logarithmic axes")
-    (folder / RESULTS).write_text("\n\n".join(parts) + "\n")
+def write(name, table, folder):
+    """Write a table, and any plot that it shows, for a page of the manual to include."""
+    text = section(table)
+    if table.curves:
+        _plot(table.curves, folder / f"{name}.png")
+        text += (
+            f"\n\n.. image:: /results/{name}.png\n   :alt: Time against degree, on logarithmic axes"
+        )
+    for stem, body in ((name, text), ("setting", setting())):
+        (folder / f"{stem}.rst").write_text(f".. Written by `make bench ARGS=--write`.\n\n{body}\n")

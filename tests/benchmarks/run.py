@@ -51,9 +51,9 @@ def read_arguments():
         "--write",
         nargs="?",
         type=Path,
-        const=Path(__file__).resolve().parents[2] / "doc",
+        const=Path(__file__).resolve().parents[2] / "doc" / "results",
         metavar="FOLDER",
-        help=f"replace {report.RESULTS} and {report.PLOT} in doc/, or FOLDER, by this run's",
+        help="replace the tables of these sections in doc/results/, or FOLDER, by this run's",
     )
     arguments = parser.parse_args()
     for name in arguments.sections:
@@ -78,12 +78,12 @@ def main():
             print(f"\nSKIPPED {name}: {reason}", flush=True)
         else:
             print(f"\n{report.section(tables[-1])}", flush=True)
+            if arguments.write:
+                report.write(name, tables[-1], arguments.write)
     met = [target.met for table in tables for target in table.targets()]
     print(
         f"\n{sum(met)} of {len(met)} targets met. Sections skipped: {', '.join(skipped) or 'none'}."
     )
-    if arguments.write:
-        report.write(tables, arguments.write)
 
 
 if __name__ == "__main__":
