@@ -316,6 +316,17 @@ def test_each_term_of_the_bound():
     assert by_hand([["-1/8"], [1]], [], [(0, 0, 1, 1)], zero, [one]) >= exp(1 / 8)
 
 
+def test_the_error_of_a_basis_counts_where_its_polynomial_vanishes():
+    """Next to 1, ``y = exp(-3 - 3 x)`` is above ``exp(-6)``, and the basis is nearly 0."""
+    near = np.polynomial.chebyshev.chebinterpolate(lambda t: np.exp(-3 - 3 * t) - exp(-6), 16)
+    basis = Series([round(c * 10**12) for c in near], 10**12)
+    one, zero = Fraction(1), Series([])
+    conditions = [([(one, -one, 0)], one, one)]
+    interval, domain = [1 - one / 1000, one], [-one, one]
+    claim = check.Claim([[3 * one], [one]], [], conditions, interval, domain, [], one)
+    assert check.proved_bound(claim, -one, [[], [(one, one)]], [zero, basis]) >= exp(-6)
+
+
 def test_conditions_that_leave_many_solutions_are_refused():
     for basis in (Series([]), Series([1]), Series([0, 1])):
         with pytest.raises(Refusal, match="one solution"):
