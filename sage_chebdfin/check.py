@@ -482,7 +482,7 @@ def check(data: bytes) -> str:
 
 
 def main(names: list[str]) -> int:
-    if not names or names[0] in ("-h", "--help"):
+    if names in ([], ["-h"], ["--help"]):
         print("usage: chebdfin-check FILE...  (or python check.py FILE...): checks certificates")
         return 0 if names else 1
     getattr(sys, "set_int_max_str_digits", int)(0)  # MAX_DIGITS takes the place of this limit.

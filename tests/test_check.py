@@ -69,7 +69,7 @@ def test_a_copy_checks_several_files_with_bare_python(tmp_path):
     status, mixed = run("absent\n.json", *names, ".", "check.py")
     assert status == 1 and output in mixed
     assert mixed.count("REFUSED") == mixed.count("\n") - output.count("\n") == 3
-    assert run()[0] == 1
+    assert (run()[0], run("-h")[0], run("-h", "absent.json")[0]) == (1, 0, 1)
 
 
 def test_the_theorems_of_the_pinned_samples():
