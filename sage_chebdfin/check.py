@@ -411,7 +411,7 @@ def read(data: bytes) -> tuple[Claim, Fraction, list, list[Series]]:
     sides = "conditions" if "conditions" in file else "at initial"
     fields(file, "the file", f"format equation rhs interval {sides} coefficients bound witness")
     r = len(items(file["equation"], "equation")) - 1
-    require(0 <= r <= MAX_ORDER, f"the order must be from 0 to {MAX_ORDER}")
+    require(0 <= r <= MAX_ORDER, f"the order must be from 0 to {MAX_ORDER}", TooLarge)
     if "conditions" in file:
         listed = items(file["conditions"], "conditions", r)
     else:

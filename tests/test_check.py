@@ -142,6 +142,11 @@ def test_refusals(name):
     assert str(caught.value).isprintable() and len(str(caught.value)) < 200
 
 
+def test_a_high_order_is_a_limit_and_not_a_failed_proof():
+    with pytest.raises(check.TooLarge):
+        check.check(BAD["high order"][0].encode())
+
+
 def test_fuzzed_files_are_proved_or_refused_in_one_line():
     junk = [b"null", b"true", b"[]", b"{}", b'""', b'"0"', b'"-1"', b"NaN", b"[[]]", b"\xff", b"\0"]
     for seed in seeds(1500):
