@@ -27,7 +27,7 @@ from math import ceil, gcd, isqrt
 from typing import Any, NamedTuple
 
 FORMAT = "chebdfin-certificate-1"
-MAX_BYTES, MAX_DIGITS, MAX_LENGTH, MAX_ORDER, MAX_GROWTH = 2**25, 20_000, 250_000, 64, 50_000
+MAX_BYTES, MAX_DIGITS, MAX_ENTRIES, MAX_ORDER, MAX_GROWTH = 2**25, 20_000, 500_000, 64, 50_000
 ZERO, ONE = Fraction(0), Fraction(1)
 
 
@@ -127,6 +127,7 @@ def twice(x: Series, nums: list[int]) -> list[int]:
 
 def times(p: list[Fraction], x: Series, f: Series) -> Series:
     """Return ``sum(p[k] x^k) f``, for a line ``x``, by Horner's rule."""
+    spend(len(p) ** 3 // 1000)  # A deposit, so that a hopeless loop is not begun.
     total = NIL
     for c in reversed(p):
         total = add(Series(twice(x, total.nums), 2 * x.den * total.den), c, f)
@@ -140,8 +141,10 @@ def compose(f: Series, x: Series) -> Series:
     With ``b_k = nums[k] + 2 x b_(k+1) - b_(k+2)``, the sum is ``b_0 - x b_1``. After each step,
     ``b`` is ``power b_k``, and ``later`` is ``power b_(k+1) / x.den``.
     """
+    spend(len(f.nums) ** 3 // 1000 if x.nums[1] else 0)  # A deposit, as in ``times``.
     b, later, power, square = f.nums[-1:], [0], 1, x.den**2
     for c in reversed(f.nums[:-1]):
+        spend(1, power.bit_length(), x.den.bit_length())
         power *= x.den
         b, later = mix(1, mix(c, [power], 1, twice(x, b)), -square, later), b
     return Series(mix(2, b, -1, twice(x, later)), 2 * power * f.den)
@@ -370,7 +373,6 @@ def integer(text: Any) -> int:
 def items(value: Any, name: str, count: int | None = None) -> list:
     require(isinstance(value, list), f"{name} must be a list")
     require(count in (None, len(value)), f"{name} must have {count} entries")
-    require(len(value) <= MAX_LENGTH, f"{name} has too many entries", TooLarge)
     return list(value)
 
 
@@ -403,6 +405,7 @@ def read_condition(condition: Any, r: int) -> tuple[list, Fraction, Fraction]:
 def read(data: bytes) -> tuple[Claim, Fraction, list, list[Series]]:
     """Return the arguments of ``proved_bound``. Initial values are a kind of conditions."""
     require(len(data) <= MAX_BYTES, f"the file has more than {MAX_BYTES} bytes", TooLarge)
+    require(sum(map(data.count, b"[{,")) <= MAX_ENTRIES, "the file has too many entries", TooLarge)
     try:  # A number without quotes is never computed: its length stands in, and fits no field.
         file = json.loads(data, object_pairs_hook=unique, parse_int=len, parse_float=len)
     except (ValueError, RecursionError) as error:

@@ -115,6 +115,7 @@ BAD = {
     "line break": (changed(bound="1\n"), "such as"),
     "long number": (changed(bound="9" * 10**6), "digits"),
     "long list": (changed(coefficients=["1"] * 10**6), "too many entries"),
+    "many objects": ("[" + "{}," * 10**6 + "{}]", "too many entries"),
     "long file": (TEXT + " " * check.MAX_BYTES, "bytes"),
     "swollen": (
         changed(coefficients=["1"] * 20000 + [f"1/{10**4000 + k}" for k in range(12)]),
@@ -140,6 +141,23 @@ def test_refusals(name):
     with pytest.raises(Refusal, match=reason) as caught:
         check.check(text.encode())
     assert str(caught.value).isprintable() and len(str(caught.value)) < 200
+
+
+def test_a_hopeless_loop_is_not_begun(monkeypatch):
+    monkeypatch.setattr(check, "twice", None)
+    x = check.line(Fraction(0), Fraction(1))
+    with pytest.raises(check.TooLarge):
+        check.times([Fraction(1)] * 10**4, x, Series([1]))
+    check.Work.spent = 0
+    with pytest.raises(check.TooLarge):
+        check.compose(Series([1] * 10**4), x)
+
+
+def test_the_powers_of_a_long_denominator_are_paid_for(monkeypatch):
+    monkeypatch.setattr(check.Work, "limit", 10**8)
+    point = Fraction(1, 10**4000)
+    with pytest.raises(check.TooLarge):
+        check.compose(Series([0] * 50), check.line(point, point))
 
 
 def test_a_high_order_is_a_limit_and_not_a_failed_proof():
