@@ -66,9 +66,6 @@ def up(value: Fraction | int, divisor: int = 1) -> Fraction:
     return Fraction(-((-top << left) // (bottom << right)) << right, 1 << left)
 
 
-# ---- Exact polynomials --------------------------------------------------------------------------
-
-
 class Series(NamedTuple):
     """The polynomial ``sum(nums[k] T_k(t)) / den``, with ``den > 0``, for ``t`` in [-1, 1]."""
 
@@ -159,11 +156,8 @@ def derivative(f: Series, half: Fraction) -> Series:
     return add(NIL, 1 / half, Series([d[0] // 2, *d[1:]], f.den))
 
 
-# ---- Bounds on polynomials: all rest on |T_k| <= 1 -----------------------------------------------
-
-
 def norm(f: Series) -> Fraction:
-    """Return a crude bound on ``|f|``."""
+    """Return a crude bound on ``|f|``, from ``|T_k| <= 1``."""
     return up(sum(map(abs, f.nums)), f.den)
 
 
@@ -359,8 +353,7 @@ def number(text: Any) -> Fraction:
         raise Refusal(f'a number must be a string such as "-3/4", not {shown}')
     top, bottom = match.groups("1")
     require(max(len(top), len(bottom)) <= MAX_DIGITS, "a number has too many digits", TooLarge)
-    spend(1, 4 * len(text), 4 * len(text))
-    spend(30)
+    spend(30, len(text), len(text) // 2)
     return Fraction(int(top), int(bottom))
 
 
