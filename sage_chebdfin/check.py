@@ -27,7 +27,7 @@ from math import ceil, gcd, isqrt
 from typing import Any, NamedTuple
 
 FORMAT = "chebdfin-certificate-1"
-MAX_BYTES, MAX_DIGITS, MAX_LENGTH, MAX_ORDER, MAX_GROWTH = 2**25, 20_000, 250_000, 64, 50_000
+MAX_BYTES, MAX_DIGITS, MAX_ENTRIES, MAX_ORDER, MAX_GROWTH = 2**25, 20_000, 500_000, 64, 50_000
 ZERO, ONE = Fraction(0), Fraction(1)
 
 
@@ -64,9 +64,6 @@ def up(value: Fraction | int, divisor: int = 1) -> Fraction:
     spend(100, abs(shift), abs(shift) // 8)
     left, right = max(shift, 0), max(-shift, 0)
     return Fraction(-((-top << left) // (bottom << right)) << right, 1 << left)
-
-
-# ---- Exact polynomials --------------------------------------------------------------------------
 
 
 class Series(NamedTuple):
@@ -127,6 +124,7 @@ def twice(x: Series, nums: list[int]) -> list[int]:
 
 def times(p: list[Fraction], x: Series, f: Series) -> Series:
     """Return ``sum(p[k] x^k) f``, for a line ``x``, by Horner's rule."""
+    spend(len(p) ** 3 // 1000)  # A deposit, so that a hopeless loop is not begun.
     total = NIL
     for c in reversed(p):
         total = add(Series(twice(x, total.nums), 2 * x.den * total.den), c, f)
@@ -140,8 +138,10 @@ def compose(f: Series, x: Series) -> Series:
     With ``b_k = nums[k] + 2 x b_(k+1) - b_(k+2)``, the sum is ``b_0 - x b_1``. After each step,
     ``b`` is ``power b_k``, and ``later`` is ``power b_(k+1) / x.den``.
     """
+    spend(len(f.nums) ** 3 // 1000 if x.nums[1] else 0)  # A deposit, as in ``times``.
     b, later, power, square = f.nums[-1:], [0], 1, x.den**2
     for c in reversed(f.nums[:-1]):
+        spend(1, power.bit_length(), x.den.bit_length())
         power *= x.den
         b, later = mix(1, mix(c, [power], 1, twice(x, b)), -square, later), b
     return Series(mix(2, b, -1, twice(x, later)), 2 * power * f.den)
@@ -156,11 +156,8 @@ def derivative(f: Series, half: Fraction) -> Series:
     return add(NIL, 1 / half, Series([d[0] // 2, *d[1:]], f.den))
 
 
-# ---- Bounds on polynomials: all rest on |T_k| <= 1 -----------------------------------------------
-
-
 def norm(f: Series) -> Fraction:
-    """Return a crude bound on ``|f|``."""
+    """Return a crude bound on ``|f|``, from ``|T_k| <= 1``."""
     return up(sum(map(abs, f.nums)), f.den)
 
 
@@ -356,8 +353,7 @@ def number(text: Any) -> Fraction:
         raise Refusal(f'a number must be a string such as "-3/4", not {shown}')
     top, bottom = match.groups("1")
     require(max(len(top), len(bottom)) <= MAX_DIGITS, "a number has too many digits", TooLarge)
-    spend(1, 4 * len(text), 4 * len(text))
-    spend(30)
+    spend(30, len(text), len(text) // 2)
     return Fraction(int(top), int(bottom))
 
 
@@ -370,7 +366,6 @@ def integer(text: Any) -> int:
 def items(value: Any, name: str, count: int | None = None) -> list:
     require(isinstance(value, list), f"{name} must be a list")
     require(count in (None, len(value)), f"{name} must have {count} entries")
-    require(len(value) <= MAX_LENGTH, f"{name} has too many entries", TooLarge)
     return list(value)
 
 
@@ -403,6 +398,7 @@ def read_condition(condition: Any, r: int) -> tuple[list, Fraction, Fraction]:
 def read(data: bytes) -> tuple[Claim, Fraction, list, list[Series]]:
     """Return the arguments of ``proved_bound``. Initial values are a kind of conditions."""
     require(len(data) <= MAX_BYTES, f"the file has more than {MAX_BYTES} bytes", TooLarge)
+    require(sum(map(data.count, b"[{,")) <= MAX_ENTRIES, "the file has too many entries", TooLarge)
     try:  # A number without quotes is never computed: its length stands in, and fits no field.
         file = json.loads(data, object_pairs_hook=unique, parse_int=len, parse_float=len)
     except (ValueError, RecursionError) as error:
@@ -411,7 +407,7 @@ def read(data: bytes) -> tuple[Claim, Fraction, list, list[Series]]:
     sides = "conditions" if "conditions" in file else "at initial"
     fields(file, "the file", f"format equation rhs interval {sides} coefficients bound witness")
     r = len(items(file["equation"], "equation")) - 1
-    require(0 <= r <= MAX_ORDER, f"the order must be from 0 to {MAX_ORDER}")
+    require(0 <= r <= MAX_ORDER, f"the order must be from 0 to {MAX_ORDER}", TooLarge)
     if "conditions" in file:
         listed = items(file["conditions"], "conditions", r)
     else:
@@ -482,7 +478,7 @@ def check(data: bytes) -> str:
 
 
 def main(names: list[str]) -> int:
-    if not names or names[0] in ("-h", "--help"):
+    if names in ([], ["-h"], ["--help"]):
         print("usage: chebdfin-check FILE...  (or python check.py FILE...): checks certificates")
         return 0 if names else 1
     getattr(sys, "set_int_max_str_digits", int)(0)  # MAX_DIGITS takes the place of this limit.

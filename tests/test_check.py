@@ -69,7 +69,7 @@ def test_a_copy_checks_several_files_with_bare_python(tmp_path):
     status, mixed = run("absent\n.json", *names, ".", "check.py")
     assert status == 1 and output in mixed
     assert mixed.count("REFUSED") == mixed.count("\n") - output.count("\n") == 3
-    assert run()[0] == 1
+    assert (run()[0], run("-h")[0], run("-h", "absent.json")[0]) == (1, 0, 1)
 
 
 def test_the_theorems_of_the_pinned_samples():
@@ -115,6 +115,7 @@ BAD = {
     "line break": (changed(bound="1\n"), "such as"),
     "long number": (changed(bound="9" * 10**6), "digits"),
     "long list": (changed(coefficients=["1"] * 10**6), "too many entries"),
+    "many objects": ("[" + "{}," * 10**6 + "{}]", "too many entries"),
     "long file": (TEXT + " " * check.MAX_BYTES, "bytes"),
     "swollen": (
         changed(coefficients=["1"] * 20000 + [f"1/{10**4000 + k}" for k in range(12)]),
@@ -140,6 +141,28 @@ def test_refusals(name):
     with pytest.raises(Refusal, match=reason) as caught:
         check.check(text.encode())
     assert str(caught.value).isprintable() and len(str(caught.value)) < 200
+
+
+def test_a_hopeless_loop_is_not_begun(monkeypatch):
+    monkeypatch.setattr(check, "twice", None)
+    x = check.line(Fraction(0), Fraction(1))
+    with pytest.raises(check.TooLarge):
+        check.times([Fraction(1)] * 10**4, x, Series([1]))
+    check.Work.spent = 0
+    with pytest.raises(check.TooLarge):
+        check.compose(Series([1] * 10**4), x)
+
+
+def test_the_powers_of_a_long_denominator_are_paid_for(monkeypatch):
+    monkeypatch.setattr(check.Work, "limit", 10**8)
+    point = Fraction(1, 10**4000)
+    with pytest.raises(check.TooLarge):
+        check.compose(Series([0] * 50), check.line(point, point))
+
+
+def test_a_high_order_is_a_limit_and_not_a_failed_proof():
+    with pytest.raises(check.TooLarge):
+        check.check(BAD["high order"][0].encode())
 
 
 def test_fuzzed_files_are_proved_or_refused_in_one_line():
@@ -314,6 +337,17 @@ def test_each_term_of_the_bound():
         assert by_hand([[], [1]], [], [(0, 0, low, high)], zero, [Series([3], 5)]) >= 5
     # y = exp(x/8), with 1 for a basis.
     assert by_hand([["-1/8"], [1]], [], [(0, 0, 1, 1)], zero, [one]) >= exp(1 / 8)
+
+
+def test_the_error_of_a_basis_counts_where_its_polynomial_vanishes():
+    """Next to 1, ``y = exp(-3 - 3 x)`` is above ``exp(-6)``, and the basis is nearly 0."""
+    near = np.polynomial.chebyshev.chebinterpolate(lambda t: np.exp(-3 - 3 * t) - exp(-6), 16)
+    basis = Series([round(c * 10**12) for c in near], 10**12)
+    one, zero = Fraction(1), Series([])
+    conditions = [([(one, -one, 0)], one, one)]
+    interval, domain = [1 - one / 1000, one], [-one, one]
+    claim = check.Claim([[3 * one], [one]], [], conditions, interval, domain, [], one)
+    assert check.proved_bound(claim, -one, [[], [(one, one)]], [zero, basis]) >= exp(-6)
 
 
 def test_conditions_that_leave_many_solutions_are_refused():
