@@ -111,7 +111,7 @@ def _has_no_root(factor: Term, start: Point, end: Point) -> bool:
 
 
 def _solved(factor: Term) -> list[tuple[Point, int]] | None:
-    """Return the real zeros of a real line, or of an irreducible rational quadratic."""
+    """Return the real zeros of a real line, or of a rational quadratic that is no square."""
     if divides(factor) or not is_rational(factor, 2):
         return None
     numbers = fraction_of(factor).numerator
@@ -120,6 +120,8 @@ def _solved(factor: Term) -> list[tuple[Point, int]] | None:
     elif len(numbers) == 3 and all(not isinstance(a, Constant) and not a.imag for a in numbers):
         c, b, a = numbers
         middle, square = -b / (2 * a), (b * b - 4 * a * c) / (4 * a * a)
+        if not square:
+            return None
         parts = {"m": terms.scalar(middle), "s": terms.scalar(square)}
         roots = [formula(f"m {sign} sqrt(s)", **parts) for sign in "-+" if square > 0]
     else:
