@@ -12,6 +12,7 @@ from ...enclosure.values.isolation import undecided
 from ...errors import AccuracyError, InputError, ProofError
 from ...series.scalars import ONE, Bound, power_of_two
 from ...terms import terms
+from ...terms.algebra.rewriting import factors
 from ...terms.algebra.switches import has_switch
 from ...terms.germs.ends import limit_at, sign_near
 from ...terms.printing import quoted
@@ -58,7 +59,7 @@ def roots_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | None) 
 
 def _inside(stretch: Stretch, variable: str, blur: Bound) -> list[tuple[Point, Any]]:
     start, end, term = stretch[:3]
-    if not term.variables and magnitude(as_number(term)) is None:
+    if any(not a.variables and magnitude(as_number(a)) is None for a in (term, *factors(term))):
         raise InputError(
             f"the formula is zero, or cannot be told from it, all the way between the points "
             f"{start.where(variable)} and {end.where(variable)}. Choose an interval without those"

@@ -124,3 +124,9 @@ def test_an_undecided_model_says_why_and_a_change_of_sign_still_counts():
     with pytest.raises(ProofError, match="near x = 0.739.*will not help"):
         approximate("(cos(x) - x)^2", interval=(0, 1)).roots()
     check(approximate("(cos(x) - x)^3", interval=(0, 1), eps=1e-30).roots(), [DOTTIE], 1e-9)
+
+
+@pytest.mark.parametrize("interval", [(0, 1), (-oo, oo)])
+def test_a_constant_factor_that_may_be_zero(interval):
+    with pytest.raises(InputError, match="cannot be told from it"):
+        enclose_roots("(log(6) - log(2) - log(3))*x*(x - 1)", interval)
