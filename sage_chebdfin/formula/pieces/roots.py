@@ -27,11 +27,14 @@ from .zeros import inner_points, zeros_between
 _BLUR = 256
 
 
-def roots_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | None) -> list[Root]:
+def roots_of(
+    term: Term, ends: Sequence[Any], variable: str, eps: Bound | None, by_sides: bool = False
+) -> list[Root]:
     """
     Return sorted disjoint intervals, at most ``eps`` wide, each with exactly one of the zeros.
 
     Where the formula has no value as written, a point is a zero if it has the limit 0 there.
+    With ``by_sides``, so is a point where it switches, whatever its value: a derivative has none.
     """
     blur = min(eps or DEFAULT_ACCURACY, ONE) * power_of_two(-_BLUR)
     found = stretches(term, list(map(Point.at, ends)), variable, blur)
@@ -39,7 +42,9 @@ def roots_of(term: Term, ends: Sequence[Any], variable: str, eps: Bound | None) 
     zeros: list[tuple[Point, Any]] = []
     for k, point in enumerate([found[0].start, *(stretch.end for stretch in found)]):
         sides = [(found[j], sign) for j, sign in ((k - 1, -1), (k, 1)) if 0 <= j < len(found)]
-        if not point.is_infinite() and _is_zero(term, point, sides, variable):
+        apart = by_sides and not point.blurred
+        cases = [(side[0].term, [side]) for side in sides] if apart else [(term, sides)]
+        if not point.is_infinite() and all(_is_zero(f, point, near, variable) for f, near in cases):
             orders = {_order(stretch, sign) for stretch, sign in sides}
             zeros.append((point, orders.pop() if len(orders) == 1 else None))
         zeros += inside[k] if k < len(found) else []

@@ -119,7 +119,7 @@ class PiecewiseFormula(PiecewiseSource):
         return (size or power_of_two(-_PATIENCE)) * DEFAULT_ACCURACY
 
     def roots(self, eps: Bound | None) -> list[Root]:
-        return roots_of(self._function(), self._moved_ends(), self.variable, eps)
+        return roots_of(self._function(), self._moved_ends(), self.variable, eps, self.order > 0)
 
     def between(self, start: Any, end: Any) -> PiecewiseFormula:
         """An irrational end of this source stays, if the part reaches past it."""

@@ -130,3 +130,15 @@ def test_an_undecided_model_says_why_and_a_change_of_sign_still_counts():
 def test_a_constant_factor_that_may_be_zero(interval):
     with pytest.raises(InputError, match="cannot be told from it"):
         enclose_roots("(log(6) - log(2) - log(3))*x*(x - 1)", interval)
+
+
+@pytest.mark.parametrize(
+    "text, interval, zeros",
+    [
+        ("max(x, 0) + min(0, x) + floor(x + 1/2)", (0, 1), []),
+        ("sgn(x)*abs(sin(x)) + floor(x + 1/2)", (-1, 1), []),
+        ("sgn(x)*abs(sin(x)) - x + floor(x + 1/2)", (-1, 1), ["0"]),
+    ],
+)
+def test_a_derivative_at_a_switch_is_judged_by_its_limits(text, interval, zeros):
+    check(approximate(text, interval=interval).derivative().roots(), zeros, 1e-15)
