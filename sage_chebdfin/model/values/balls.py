@@ -67,7 +67,8 @@ def integral(claim: Claim, start: Any, end: Any) -> Any:
         else:
             spans = [claim.parameters(k, *limit) for limit in (first, last)]
         extra = jump_error(claim, k, low, high)
-        balls.append(_part_integral(part.enclosure(), segment, spans, precision, extra))
+        a = part.enclosure()._replace(real=claim.real) if extra else part.enclosure()
+        balls.append(_part_integral(a, segment, spans, precision, extra))
     real = all(isinstance(ball.parent(), RealBallField) for ball in balls)
     bits = max(ball.parent().precision() for ball in balls) + (len(balls) - 1).bit_length()
     field = (RealBallField if real else ComplexBallField)(bits)

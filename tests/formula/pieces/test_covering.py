@@ -271,3 +271,8 @@ def test_refusals(text, options, error, message):
 def test_endless_oscillation_is_refused_before_it_is_crossed():
     with pytest.raises(LimitError, match="varies too fast near x"):
         approximate("x*sin(1/x)", interval=(0, 1), eps=1e-10)
+
+
+def test_the_complex_values_in_a_jump_count_in_an_integral():
+    ball = approximate("I*heaviside(sqrt(2) - x)", interval=(0, 2)).integral(0, 2)
+    assert ball.imag().overlaps(RealBallField(400)(2).sqrt()) and ball.rad() < 1e-15
