@@ -116,9 +116,13 @@ def _cover(
             end = right or runs[-1]
             extra = max(extra, merged[-1].extra)
             merged[-1] = merged[-1]._replace(end=end.end, last=end.last, extra=extra)
-    pieces = [
-        piece for run in merged for piece in _pieces(run, run is merged[-1], variable, eps, eager)
-    ]
+    pieces: list[Piece] = []
+    for run in merged:
+        # In its first gap, a run also stands for the one before, which may be complex.
+        is_mixed = run.extra and pieces and not pieces[-1].enclosure.real
+        for piece in _pieces(run, run is merged[-1], variable, eps, eager):
+            real = piece.enclosure.real and not (is_mixed and piece.segment.start < run.start.high)
+            pieces.append(piece._replace(enclosure=piece.enclosure._replace(real=real)))
     first, last = merged[0], merged[-1]
     return Cover(
         pieces,

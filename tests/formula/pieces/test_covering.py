@@ -276,3 +276,10 @@ def test_endless_oscillation_is_refused_before_it_is_crossed():
 def test_the_complex_values_in_a_jump_count_in_an_integral():
     ball = approximate("I*heaviside(sqrt(2) - x)", interval=(0, 2)).integral(0, 2)
     assert ball.imag().overlaps(RealBallField(400)(2).sqrt()) and ball.rad() < 1e-15
+
+
+def test_a_piece_that_starts_before_a_branch_point_is_not_real():
+    f = approximate("sqrt(x - sqrt(2))", interval=(1, 2), eps=1e-5)
+    last = max(c for c in f.breakpoints() if c**2 < 2)
+    value = RealBallField(2000)(2).sqrt() - last
+    assert f(last).imag().overlaps(value.sqrt()) and f(2).imag().is_zero()
