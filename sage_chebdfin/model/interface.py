@@ -275,8 +275,9 @@ class Model(Operand):
         decided is an error; with ``proof=False``, the bound alone is used, and such a place is
         returned too. An exact model has one ball for each distinct zero, wherever it is.
 
-        A change of sign across one of the :meth:`jumps` is no zero. With ``proof=False``, a jump
-        is listed if its values may include zero.
+        A change of sign across one of the :meth:`jumps` is no zero. A model without a formula does
+        not know its value at a jump: it refuses if a side may tend to zero, and else leaves the
+        jump out. With ``proof=False``, a jump is listed if its values may include zero.
 
         EXAMPLES::
 

@@ -228,9 +228,10 @@ def test_roots():
 def test_a_change_of_sign_at_a_jump_is_no_zero():
     f = stepped() - QQ("3/2")
     assert f.roots() == [] and [c.overlaps(R(THIRD)) for c in f.roots(proof=False)] == [True]
-    assert branches((-1, 0, 1), "-1", "x").roots() == []
-    with pytest.raises(ProofError, match="jump over zero"):
-        branches((-1, 0, 1), "-1", "sin(x)").roots()
+    assert (approximate("1 + unit_step(x)") * X).roots() == [0]
+    for right in ("x", "sin(x)"):
+        with pytest.raises(ProofError, match="jump over zero"):
+            branches((-1, 0, 1), "-1", right).roots()
     with pytest.raises(ProofError, match="jump over zero"):
         branches((-1, 0, 1), "sin(x) - 10^-21", "sin(x) + 10^-21", eps=mpq(1, 10**30)).truncate(
             9

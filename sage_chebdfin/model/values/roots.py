@@ -52,7 +52,7 @@ def places_of(series: Series, radius: Bound, bits: int) -> list[Place]:
 
 
 def roots(claim: Claim, proof: bool) -> list[Any]:
-    """Return sorted disjoint balls for the zeros outside the jumps, or without proof for all."""
+    """Return sorted disjoint balls for the zeros; without proof, for all that may be one."""
     if not claim.segment.is_real():
         raise InputError(
             f"roots() needs a real interval, not the complex segment {segment_text(claim.segment)}"
@@ -133,7 +133,8 @@ def _places(claim: Claim) -> list[Place]:
     Return the places of all parts, in the variable, joined where they meet across breakpoints.
 
     The function is continuous across a breakpoint that is no jump, so a place there is proved by
-    the signs at its two ends, whichever parts they are in. One that is inside a jump is left out.
+    the signs at its two ends, whichever parts they are in. One inside a jump is proved only
+    if the jump has no value but zero. A part that is all inside a jump says nothing.
     """
     found, flat = [], set()
     for k, part in enumerate(claim.parts):
@@ -144,9 +145,10 @@ def _places(claim: Claim) -> list[Place]:
                 span = segment.start, segment.end
             else:
                 span = segment.from_unit(start), segment.from_unit(end)
-            jumps = [ends for ends, _ in claim.jumps_on(*span)]
-            if not any(a <= span[0] and span[1] <= b for a, b in jumps):
-                found.append(Place(*span, proved and not (jumps or claim.broken)))
+            jumps = [values for _, values in claim.jumps_on(*span)]
+            if claim.hidden(k) < 2:
+                proved = all(not (a.series or a.radius) for a in jumps) if jumps else proved
+                found.append(Place(*span, proved and not claim.broken))
                 if not (series or radius):
                     flat.add(found[-1])
     places = []
