@@ -122,10 +122,11 @@ class PiecewiseFormula(PiecewiseSource):
         return roots_of(self._function(), self._moved_ends(), self.variable, eps, self.order > 0)
 
     def between(self, start: Any, end: Any) -> PiecewiseFormula:
-        """An irrational end of this source stays, if the part reaches past it."""
+        """An irrational end of this source stays, if the part reaches past it; a ball does not."""
         if is_real_path(self.ends):
-            start = self.ends[0] if Point.at(self.ends[0], 1 << 16).high >= start else start
-            end = self.ends[-1] if Point.at(self.ends[-1], 1 << 16).low <= end else end
+            first, last = (Point.at(self.ends[k], 1 << 16) for k in (0, -1))
+            start = self.ends[0] if first.high >= start and not first.blurred else start
+            end = self.ends[-1] if last.low <= end and not last.blurred else end
         return PiecewiseFormula(self.term, (start, end), self.variable, self.order)
 
     def balls(self) -> list[str]:

@@ -4,7 +4,7 @@ import random
 
 import pytest
 from piecewise import holds
-from sage.all import QQ, SR, dumps, loads, oo, pi
+from sage.all import QQ, RBF, SR, dumps, loads, oo, pi
 from seeds import seeds
 
 from sage_chebdfin import InputError, ProofError, approximate, enclose_roots, value_at
@@ -142,3 +142,9 @@ def test_a_constant_factor_that_may_be_zero(interval):
 )
 def test_a_derivative_at_a_switch_is_judged_by_its_limits(text, interval, zeros):
     check(approximate(text, interval=interval).derivative().roots(), zeros, 1e-15)
+
+
+def test_a_restriction_into_a_ball_end_has_no_zero_outside():
+    ends = [RBF(c).add_error(QQ("1/8")) for c in (1, 3)]
+    f = approximate("abs(x - 2)*(x - 31/32)*(x - 97/32)", interval=ends)
+    check(f.restrict(1, 3).roots(), ["2"], 1e-15)
