@@ -8,6 +8,7 @@ mean square, and the search among the near points is for the largest error on a 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import ge
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,13 +117,14 @@ def _searched(
         power_of_two(log2_down(shrink / length) - 20) if length else ZERO for length in lengths
     ]
     found: list[tuple[float, list[Bound]]] = []
-    seen, coefficients = set(), real
+    seen: list[list[Bound]] = []
+    coefficients = real
     # The exponents follow the coefficients about, for a few rounds.
     for _ in range(_ROUNDS):
         steps = [max(k.unit(c), least) or ONE for c, k, least in zip(coefficients, kinds, finest)]
-        if tuple(steps) in seen or (found and len(steps) > _FEW):
+        is_known = any(all(map(ge, steps, old)) for old in seen)
+        if is_known or (found and len(steps) > _FEW):
             break
-        seen.add(tuple(steps))
         centre = np.array([QQ(c / step) for c, step in zip(real, steps)], object)
         origin, moves = _lattice(remainders, steps, centre)
         if origin is None:
@@ -139,6 +141,7 @@ def _searched(
         coefficients = [m * step for m, step in zip(origin, steps)]
         if all(map(Format.holds, kinds, coefficients)):
             found.append((height, coefficients))
+            seen.append(steps)
         else:
             # Only exponents that were too small change, so that two cannot chase each other.
             finest = [max(s, k.unit(c)) for c, k, s in zip(coefficients, kinds, steps)]
@@ -231,14 +234,15 @@ def _descended(errors: Any, columns: Any, point: Any) -> tuple[float, Any]:
     units = np.vstack((np.eye(len(point)), -np.eye(len(point))))
     first, second = np.triu_indices(len(units))
     moves = np.vstack((units, units[first] + units[second])) if len(point) <= _FEW else units
-    for _ in range(100):
+    for _ in range(40):
         rest = errors - columns @ point
         height = np.abs(rest).max()
         # The highest points rule out most moves cheaply.
         tops = np.argsort(-np.abs(rest))[: len(rest) // 2 : 1 + len(rest) // 64]
-        hopeful = moves[np.abs(rest[tops] - moves @ columns[tops].T).max(axis=1) < height][:256]
+        guesses = np.abs(rest[tops] - moves @ columns[tops].T).max(axis=1)
+        hopeful = moves[np.argsort(guesses)[:24]]
         heights = np.abs(rest - hopeful @ columns.T).max(axis=1)
-        if not len(hopeful) or heights.min() >= height * (1 - 1e-4):
+        if heights.min() >= height * (1 - 3e-4):
             break
         point = point + hopeful[heights.argmin()]
     return np.abs(errors - columns @ point).max(), point

@@ -5,9 +5,11 @@ from contextlib import suppress
 
 import pytest
 from gmpy2 import mpq
+from sage.all import QQ
 from seeds import seeds
 
 from sage_chebdfin.model.best.schemes import rounding_of, schemes
+from sage_chebdfin.proof.best.clenshaw import Clenshaw
 from sage_chebdfin.proof.best.rounding import Format, Overflow
 from sage_chebdfin.series.segment import Segment
 from sage_chebdfin.series.substitution import line, power_sum
@@ -66,6 +68,40 @@ def test_every_scheme_at_every_float(seed):
                     relative = bounds.normal if abs(x) > mpq(1, 8) else bounds.relative
                     assert relative is None or error <= relative * abs(exact), (scheme.name, x)
     assert tried
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_clenshaw_point_by_point(seed):
+    """One term is made to outweigh the others, so that each rounding in turn decides the bound."""
+    rng = random.Random(seed)
+    kind, size = Format(rng.randint(2, 7), -12, 40), rng.choice([2, 2, 3, 12])
+    terms = [mpq(rng.randint(-99, 99), rng.choice([1, 4000])) for _ in range(size)]
+    terms = list(map(kind.rounded, terms))
+    centre, reach = rng.choice([mpq(0), mpq(3, 4)]), mpq(rng.choice([2, 3]), 2)
+    scale = kind.rounded(2 / reach, -1)
+    total = Clenshaw(kind, terms, centre, reach, scale)
+    for x in floats(kind, Segment(centre - reach, centre + reach)):
+        s, b1, b2 = kind.rounded(kind.rounded(x - centre) * scale), terms[-1], mpq(0)
+        for k in reversed(range(size - 1)):
+            product = kind.rounded(kind.rounded(s * b1) / (1 if k else 2))
+            b1, b2 = kind.rounded(kind.rounded(terms[k] - b2) + product), b1
+        exact, value = total.series.value((x - centre) * scale / 2), total.value(x, x)
+        assert QQ(exact) in value.exact and QQ(abs(b1 - exact)) <= value.error.exact_rational(), x
+
+
+def test_clenshaw_sees_a_peak_between_its_samples():
+    # T_3 has a peak at t = 1/2, and a third of pi is not on the grid.
+    total = Clenshaw(Format(9, -30, 9), [mpq(0)] * 3 + [mpq(1)], mpq(0), mpq(1), mpq(2))
+    assert -1 in total.value(mpq(1, 2), mpq(1, 2)).exact
+
+
+def test_clenshaw_counts_the_drift_of_its_sums():
+    # With two bits, the computed sums are far from the exact ones, and so are their roundings.
+    terms, bounds = [mpq(1)] * 12, []
+    for bits in (2, 30):
+        total = Clenshaw(Format(bits, -90, 90), terms, mpq(0), mpq(1), mpq(2))
+        bounds.append(total.value(mpq(0), mpq(0)).error * 2**bits)
+    assert bounds[0] > 100 * bounds[1]
 
 
 def test_formats_round_in_each_direction():
