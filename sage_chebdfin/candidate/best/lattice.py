@@ -205,7 +205,9 @@ def _closest(errors: Any, columns: Any, real: Any, nodes: Any) -> tuple[float, A
     for k in reversed(range(len(point))):
         change, point[k] = abs(point[k] - np.round(point[k])), np.round(point[k])
         rest = errors - columns @ point
-        if k and change * lengths[k] > 1e-3 * (unit := np.abs(rest).max()) > 0:
+        # Steps that are all coarse could not follow an exchange.
+        unit = np.abs(rest).max()
+        if k and change * lengths[k] > 1e-3 * unit and lengths[:k].min() < unit / 4:
             table = _Table(columns[:, :k] / lengths[:k], k)
             point[:k] += exchange(rest / unit, table, nodes, 0.997)[0] * unit / lengths[:k]
     q, r = np.linalg.qr(columns[nodes])
