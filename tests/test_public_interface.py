@@ -104,7 +104,7 @@ PiecewiseModel.jumps()
 ProofError: ChebDFinError, ArithmeticError
 SingularityError: ChebDFinError, ValueError
 approximate(problem, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1), degree=None,
-    eps=None, limits=None)
+    eps=None, split=None, limits=None)
 chebyshev_recurrence(L, *, interval=(-1, 1), limits=None)
 clenshaw(L, initial=None, *, conditions=None, degree, N=None, ring=Rational Field, at=0,
     interval=(-1, 1), rhs=0, limits=None)
@@ -113,6 +113,8 @@ clenshaw_monomials(L, initial=None, *, conditions=None, N, ring=Rational Field, 
 differential_operators(variable='x', base_ring=Rational Field)
 minimax(problem, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1), degree=None,
     eps=None, relative=False, monomials=None, fixed=0, formats=None, split=False, limits=None)
+enclose_integral(expression, interval, *, eps=None, limits=None)
+enclose_roots(expression, interval, *, eps=None, multiplicities=False, limits=None)
 rational_expansion(y, eps, f=None, *, interval=(-1, 1), limits=None)
 tau_residual(L, initial=None, *, conditions=None, N, ring=Rational Field, at=0, interval=(-1, 1),
     rhs=0, limits=None)
