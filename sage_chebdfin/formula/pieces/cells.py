@@ -13,7 +13,7 @@ from ... import limits
 from ...enclosure.cover import Piece
 from ...enclosure.enclosure import Enclosure
 from ...enclosure.goal import Goal
-from ...errors import LimitError
+from ...errors import LimitError, SingularityError
 from ...series.scalars import Bound, Scalar, log2_up
 from ...series.segment import Segment
 from ...terms import terms
@@ -50,7 +50,9 @@ def enclosure_on(source: ExpressionSource, accuracy: Bound) -> Enclosure | None:
     is_modest = end - start <= 256 * max(1, start, -end)
     found = None
     if is_modest and ball is not None and has_small_equations(source.term):
-        found = _within(source, accuracy, 4 * degree)
+        # The term is analytic here, but its equation, once rounded, may not look so.
+        with suppress(SingularityError):
+            found = _within(source, accuracy, 4 * degree)
     found = found or enclosed(term, source.segment, accuracy, degree)
     if found is None and ball is None and is_modest:
         return _within(source, accuracy, 8 * degree)
