@@ -136,7 +136,7 @@ def _found(
             solver = Nearby(problem)
             balls = [solver.eigenvalue(guess, eps) for guess in guesses]
             return [(z, NearbyMode(solver, from_ball(z)[0], from_ball(z.real())[1])) for z in balls]
-    values = {k: sturm.eigenvalue(k, eps) for k in sorted(set(indices), reverse=bool(sturm.tails))}
+    values = {k: sturm.eigenvalue(k, eps) for k in sorted(set(indices))}
     return [(values[k], IndexedMode(sturm, k)) for k in indices]
 
 

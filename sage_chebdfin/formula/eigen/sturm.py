@@ -9,7 +9,7 @@ lower end and ``k + 1`` below its upper end, and neither end is one.
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from gmpy2 import mpq
 from sage.all import RBF, MatrixSpace
@@ -28,11 +28,15 @@ from ...terms.terms import Term
 from ...terms.values.cauchy import is_finite
 from ...terms.values.constants import Number, as_number, as_term, enclose, is_real
 from ...terms.values.evaluation import to_ball
+from .search import Probe, guess, rounded
 from .shooting import ADVICE, Shooter, Shot, point
 from .tails import Tail, sign_on
 
 #: The precision of the first search.
 _ROUGH = 64
+
+#: The bits that the steps may lose.
+_SPARE = 24
 
 _FARTHEST = 1 << 20
 
@@ -48,15 +52,6 @@ class NotSturm(InputError):
             f"an index or an infinite interval needs a Sturm-Liouville problem, but {cause}. On a "
             "finite interval, give a guess instead, with near="
         )
-
-
-class _Probe(NamedTuple):
-    """The ``count`` of eigenvalues below ``mu``; and for the search, the phase and the Wronskian."""
-
-    mu: Scalar
-    count: int
-    phase: float
-    miss: Scalar
 
 
 class Sturm:
@@ -75,7 +70,7 @@ class Sturm:
             raise NotSturm("both conditions are for one end")
         self.tails: dict[int, Tail] = {}
         self.cuts: dict[int, Scalar] = {}
-        self._start = ZERO
+        self._start, self._span = ZERO, ZERO
         if isinstance(lead[terms.ONE_TERM], Term):
             w = terms.divide(c[parameter], lead[terms.ONE_TERM])
             self.sign = sign_on(w, (problem.end(-1), problem.end(1)), problem.variable)
@@ -87,7 +82,7 @@ class Sturm:
             raise NotSturm("its weight is not proved real and of one sign")
         for side in problem.infinite():
             other = problem.end(-side)
-            origin = ZERO if isinstance(other, float) else _rounded(enclose(other, 64)[0].real, ONE / 2**40)
+            origin = ZERO if isinstance(other, float) else rounded(enclose(other, 64)[0].real, ONE / 2**40)
             parts = (b, {w: f for w, f in c.items() if w != parameter}, {terms.scalar(self.sign): c[parameter]})
             quotients = (terms.divide(as_formula(a), as_formula(lead)) for a in parts)
             self.tails[side] = Tail(*quotients, side, origin, problem.variable)
@@ -120,7 +115,7 @@ class Sturm:
         self.ends: dict[int, Number] = {side: self.problem.end(side) for side in (-1, 1)}
         self.ends.update({side: self.tails[side].origin + side * x for side, x in cuts.items()})
         self.shooter = Shooter(self.problem, read_segment((self.ends[-1], self.ends[1])))
-        self._probes: list[_Probe] = []
+        self._probes: list[Probe] = []
         self._unit: Bound | None = None
 
     def widen(self, cuts: dict[int, Scalar]) -> bool:
@@ -189,67 +184,51 @@ class Sturm:
         counts = {self.count(shot, free)[0] for free in {False, bool(self.tails)}}
         return counts.pop() if len(counts) == 1 else None
 
-    def probe(self, mu: Scalar, bits: int) -> _Probe:
+    def probe(self, mu: Scalar, bits: int) -> Probe:
         """Count with ``y = 0`` at the cuts, and remember the result."""
         count, phase, miss = self.count(self.shot(point(mu, bits)), False)
-        self._probes.append(_Probe(mu, count, phase, from_ball(miss)[0]))
+        self._probes.append(Probe(mu, count, phase, from_ball(miss)[0]))
         return self._probes[-1]
 
-    def _guess(self, k: int, stalled: bool) -> tuple[Scalar, Bound]:
-        """Return the next point to try, and about its error if the bracket has no other index."""
-        below = sorted(p for p in self._probes if p.count <= k)
-        above = sorted(p for p in self._probes if p.count > k)
-        if not (below and above):
-            known = below or above
-            if not known:
-                return self._start + self.unit() * mpq(19, 64), math.inf
-            span = max(2 * (known[-1].mu - known[0].mu), self.unit() * 5)
-            return (known[-1].mu + span if below else known[0].mu - span), math.inf
-        low, high = below[-1], above[0]
-        width = high.mu - low.mu
-        if high.count - low.count > 1 or stalled:
-            share = (k - low.phase) / max(high.phase - low.phase, 1)
-            return low.mu + width * mpq(0.5 if stalled else min(max(share, 0.2), 0.8)), math.inf
-        # Inverse interpolation through the best points that have no other eigenvalue between.
-        inner = {p.miss: p.mu for p in self._probes if k <= p.count <= k + 1}
-        best = sorted(inner, key=lambda miss: max(low.mu - inner[miss], inner[miss] - high.mu, 0))
-        for size in (4, 2):
-            found = [_interpolated([(y, inner[y]) for y in sorted(best[:size], key=abs)[:m]]) for m in (size, size - 1)]
-            if low.mu < found[0] < high.mu:
-                return found[0], abs(found[0] - found[1])
-        return low.mu + width / 2, math.inf
+    def _locate(self, k: int, eps: Bound | None, rough: bool = False) -> Ball:
+        """
+        Return a ball for eigenvalue ``k`` with ``y = 0`` at the cuts, from the counts at its ends.
 
-    def _locate(self, k: int, eps: Bound | None, spare: int) -> Ball:
-        """Return a ball for eigenvalue ``k`` with ``y = 0`` at the cuts, from counts at its ends."""
-        allowed, errors, extra = eps, [math.inf] * 4, 0
-        while extra < _CLOSEST:
-            stalled = len(errors) % 3 == 0 and not errors[-1] < errors[-3] / 4
-            mu, error = self._guess(k, stalled)
+        If ``rough``, it is only a guess.
+        """
+        allowed, extra = eps, 0
+        for _ in range(_CLOSEST):
+            mu, error = guess(self._probes, k, self._start, self._span or 5 * self.unit())
             size = max(abs(mu), self.unit())
-            radius = power_of_two(log2_down(allowed or max(abs(mu), size / 2**20) / 2**53) - 1)
-            needed = max(log2_up(size / radius), 0) + spare + extra
+            radius = allowed or max(abs(mu), size / 2**20) / 2**53
+            radius = power_of_two(log2_down(radius) - 1)
             gap = min((abs(mu - p.mu) for p in self._probes), default=size) or radius
-            bits = _ROUGH + extra + 2 * max(log2_up(size / min(gap, error or gap)) - 12, 0)
-            errors.append(error)
+            if rough and max(error, gap) < size / 2**10:
+                return to_real_ball(rounded(mu, size / 2**32), _ROUGH, size / 2**8)
+            needed = max(log2_up(size / radius) + _SPARE, _ROUGH) + extra
+            bits = _ROUGH + extra + 2 * max(log2_up(size / gap) - 16, 0)
+            if extra > _CLOSEST:
+                break
             try:
-                if error > 16 * radius:
-                    self.probe(_rounded(mu, min(gap, error) * min(gap / size, ONE) / 2**20), min(bits, max(needed, _ROUGH + log2_up(size / gap)+ extra)))
+                if error > radius:
+                    bits = min(bits, needed) if bits <= _ROUGH + extra or 2 * bits < needed else needed
+                    self.probe(rounded(mu, min(gap / 256, size / 2 ** (bits - 16))), bits)
                     continue
             except Undecided:
-                if bits < needed or error > size / 2**20:
+                if bits < needed or error > size / 2**20 and not self.shooter.balls:
                     extra += 32 + extra // 2
                     continue
-            ball = to_real_ball(_rounded(mu, radius / 16), max(needed, 53), radius)
+            ball = to_real_ball(rounded(mu, radius / 16), needed, radius)
             centre, reach = from_ball(ball)
             try:
                 counts = [self.probe(centre + side * reach, needed).count for side in (-1, 1)]
             except Undecided:
-                if self.shooter.balls and extra > 128:
-                    if eps is not None or radius > size:
-                        break
-                    allowed = 64 * radius
-                else:
+                if not (self.shooter.balls and extra):
                     extra += 32 + extra // 2
+                elif eps is None and radius < size:
+                    allowed = 16 * radius
+                else:
+                    break
                 continue
             if counts == [k, k + 1]:
                 return ball
@@ -268,11 +247,10 @@ class Sturm:
         """Return a ball that holds value ``k`` of ``mu``, and no other."""
         limits.check("memory", 8000 * k, ADVICE)
         if not self.tails:
-            return self._locate(k, eps, 40)
+            return self._locate(k, eps)
         for margin in (16, 48, 144, 432):
-            while self._reach(k, eps, margin):
-                pass
-            ball = self._locate(k, eps, 40)
+            self._reach(k, eps, margin)
+            ball = self._locate(k, eps)
             centre, radius = from_ball(ball)
             ends = (point(centre + side * radius, ball.parent().precision()) for side in (-1, 1))
             try:
@@ -286,19 +264,33 @@ class Sturm:
             f"{float(self.sign * centre):.6g} toward infinity. Use a finite interval"
         )
 
-    def _reach(self, k: int, eps: Bound | None, margin: int) -> bool:
-        """Widen the cuts by one round if eigenvalue ``k`` needs it, and return whether it did."""
-        mu = mpq(self.threshold) - self.unit() / 2**20 if self.threshold < math.inf else None
-        if is_bound := mu is None or self.probe(mu, 2 * _ROUGH).count > k:
-            mu, radius = from_ball(self._locate(k, max(abs(self._start), self.unit()) / 256, 40))
-            self._start = mu
-        size = max(abs(mu), self.unit())
-        bits = margin + (max(log2_up(size / eps), 0) if eps else 60)
-        wanted = {side: tail.cut(mu, bits) or math.inf for side, tail in self.tails.items()}
-        cuts = {side: min(x, 2 * self.cuts[side]) for side, x in wanted.items()}
-        if max(cuts.values()) > _FARTHEST or not ((moved := self.widen(cuts)) or is_bound):
+    def _reach(self, k: int, eps: Bound | None, margin: int) -> None:
+        """Widen the cuts until they are likely to move eigenvalue ``k`` by far less than eps."""
+        tails, is_bound = self.tails.items(), self.threshold == math.inf
+        while True:
+            if not is_bound:
+                mu = mpq(self.threshold) - self.unit() / 2**20
+                shot = self.shot(point(mu, 2 * _ROUGH))
+                is_bound = self.count(shot, False)[0] > k
+                is_spent = all(tail.is_spent(self.cuts[side], mu) for side, tail in tails)
+                if not is_bound and is_spent and self.count(shot, True)[0] <= k:
+                    raise self._continuous(k)
+                self._start, self._span = mu, ZERO
+            if is_bound:
+                mu = self._start = from_ball(self._locate(k, None, True))[0]
+                self._span = max(abs(mu), self.unit()) / 16
+            size = max(abs(mu), self.unit())
+            least = {side: tail.cut(mu, 10) or math.inf for side, tail in tails}
+            if not self.widen({side: min(2 * x, least[side] * 9 / 8) for side, x in self.cuts.items() if x < least[side]}):
+                break
+            if max(self.cuts.values()) > _FARTHEST:
+                raise self._continuous(k)
+        bits = margin + (max(log2_up(size / eps), 0) if eps else 60 + log2_up(size / (abs(mu) + size / 2**20)))
+        wanted = {side: tail.cut(mu, bits) for side, tail in tails}
+        if not (is_bound and all(wanted.values())):
             raise self._continuous(k)
-        return moved
+        self._span = size / 256
+        self.widen(wanted)
 
     def _continuous(self, k: int) -> ProofError:
         start = ""
@@ -312,9 +304,9 @@ class Sturm:
     def eigenvalue(self, k: int, eps: Bound | None) -> Ball:
         return self.sign * self.mu(k, eps)
 
-    def nearest(self, guess: Scalar) -> int:
+    def nearest(self, value: Scalar) -> int:
         """Return the index of about the nearest eigenvalue."""
-        mu, seen = self.sign * guess.real, {}
+        mu, seen = self.sign * value.real, {}
         if mu >= self.threshold:
             raise ProofError("the guess lies in the continuous spectrum. Give one outside it")
         while True:
@@ -332,13 +324,3 @@ class Sturm:
 
 def _sign(ball: Ball) -> int:
     return int(ball > 0) - int(ball < 0)
-
-
-def _rounded(x: Scalar, step: Bound) -> Scalar:
-    step = power_of_two(log2_down(step))
-    return round(x / step) * step
-
-
-def _interpolated(pairs: list[tuple[Scalar, Scalar]]) -> Scalar:
-    """Return the value at 0 of the polynomial through some points."""
-    return sum(y * math.prod(b / (b - a) for b, _ in pairs if b != a) for a, y in pairs)

@@ -93,6 +93,13 @@ class Tail:
         enough = np.flatnonzero(gains > bits * math.log(2))
         return _OFFSETS[start + enough[0] + 1] if len(enough) else None
 
+    def is_spent(self, distance: Scalar, mu: Scalar) -> bool:
+        """Guess whether the tail is too shallow to add an eigenvalue below ``mu`` (Bargmann)."""
+        with np.errstate(all="ignore"):
+            depths = np.nan_to_num(self._samples[0] + float(mu) * self._samples[1]).clip(0)
+            offsets = np.array(_OFFSETS, float)
+            return bool((depths * offsets**2)[offsets >= float(distance)].sum() < 1e-3)
+
     def is_barred(self, distance: Scalar, mu: Scalar, g: Term | None = None) -> bool:
         """Return whether the tail is proved barred, from a distance on and up to ``mu``."""
         g = self.g if g is None else g
