@@ -155,7 +155,12 @@ def read_equation(
     uses = [use for use in parts if use.call is not None]
     name = _only_name(uses, None, f"the equation {quoted(equation)}")
     variable = variable_of(uses)
-    common_variable((use.weight for use in parts), variable)
+    try:
+        common_variable((use.weight for use in parts), variable)
+    except InputError as error:
+        if any(use.call is None and not use.weight.is_zero() for use in parts):
+            raise
+        raise InputError(f"{error}. For an eigenvalue problem, call eigenvalues") from None
     forcing = read_term(rhs, "rhs")
     if equation.is_relational() and not forcing.is_zero():
         raise InputError("the equation has its own right-hand side. Put rhs in it")
