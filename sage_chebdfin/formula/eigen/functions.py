@@ -163,10 +163,11 @@ def _component(shot: Shot, solution: list[Any], j: int) -> list[Piece]:
     pieces = []
     for k, (cell, step, vector) in enumerate(zip(shot.cells, shot.steps, solution)):
         balls, radius = [], ZERO
-        for column, c in zip(step.columns, vector.list()):
-            own = [c * a for a in column[j].terms]
+        for column, c in enumerate(vector.list()):
+            entry = step.entry(j, column)
+            own = [c * a for a in entry.terms]
             balls = [*map(sum, zip(balls, own)), *balls[len(own) :], *own[len(balls) :]]
-            radius += sum(from_ball(c.above_abs() * column[j].radius))
+            radius += sum(from_ball(c.above_abs() * entry.radius))
         centres, radii = zip(*map(from_ball, balls))
         series, (first, last) = Series.from_monomials(centres), shot.ends(k)
         series = substituted(series, line(ONE * (first + last) / 2, ONE * (last - first) / 2))

@@ -6,18 +6,29 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gmpy2 import mpfr, mpq
+from gmpy2 import exp, mpfr, mpq
 
 from ...series.scalars import Bound, Scalar, log2_down, power_of_two
+from .shooting import Shot
 
 
 class Probe(NamedTuple):
-    """The ``count`` of eigenvalues below ``mu``, with the phase over pi and the Wronskian there."""
+    """The ``count`` of eigenvalues below ``mu``; the phase over pi, the Wronskian and its growth."""
 
     mu: Scalar
     count: int
     phase: float
     miss: Scalar
+    growth: float
+
+
+def growth(shot: Shot) -> float:
+    """Guess the exponent by which solutions grow from end to end, which bends the Wronskian."""
+    total = 0.0
+    for (_, first), (lead, entries) in (step.rows for step in shot.steps if not step.singular):
+        c, b = (entries[j].terms[0] / lead.terms[0] if j in entries else 0 for j in (0, 1))
+        total += max(float((b * b + 4 * c * first[1].terms[0]).real().mid()), 0) ** 0.5
+    return total
 
 
 def rounded(x: Scalar, step: Bound) -> Scalar:
@@ -40,19 +51,29 @@ def guess(probes: Sequence[Probe], k: int, start: Scalar, span: Bound) -> tuple[
         known = below or above
         span = max(2 * (known[-1].mu - known[0].mu), span)
         return (known[-1].mu + span if below else known[0].mu - span), math.inf
+    if abs(below[-1].growth - above[0].growth) > 1 / 16:
+        level = [p._replace(miss=p.miss * mpq(exp(-p.growth)), growth=0) for p in probes]
+        return guess(level, k, start, span)
     low, high = below[-1], above[0]
     width, order = high.mu - low.mu, high.count - low.count
-    steps = [abs(p.mu - q.mu) for p, q in zip(probes[-5:], probes[-5:][1:])]
-    is_recent = all(low.count <= p.count <= high.count for p in probes[-5:])
-    if len(steps) == 4 and is_recent and width / 16 > steps[3] > steps[1] / 2:
-        return low.mu + width / 2, math.inf
+    misses = [abs(p.miss) for p in probes if p.count in (low.count, high.count)]
+    if order == 1 and len(misses) > 2 and 2 * misses[-1] > min(misses[:-1]):
+        share = 1 / (1 + abs(mpfr(high.miss / low.miss)) ** (1 / 3))
+        return low.mu + width * mpq(min(max(share, 0.125), 0.875)), math.inf
+    nearest = sorted({p.phase: p.mu for p in probes}.items(), key=lambda pair: abs(pair[0] - k))
+    if order > 3 and len(nearest) > 2 and len({p.count for p in probes[-3:]}) == 3:
+        aim = k + (0.3 if k - low.phase < high.phase - k else -0.3)
+        x = _interpolated([(mpq(phase - aim), mu) for phase, mu in nearest[:3]])
+        if low.mu < x < high.mu:
+            return x, math.inf
     inner = {
         (p.miss if order == 1 else mpq(abs(mpfr(p.miss)) ** (1 / order)) * (k + 0.5 < p.count or -1)): p.mu
         for p in probes
         if p.count in (low.count, high.count)
     }
     best = sorted(inner, key=lambda y: max(low.mu - inner[y], inner[y] - high.mu))
-    for size in (min(len(best), 4), 2) if len(best) > (3 if order > 1 else 2) else ():
+    is_ready = len(best) > 2 and (order == 1 or 16 * width < max(abs(low.mu), span))
+    for size in (min(len(best), 4), 2) if is_ready else ():
         pairs = [(y, inner[y]) for y in sorted(best[:size], key=abs)]
         x, before = _interpolated(pairs), _interpolated(pairs[:-1])
         gap = min(x - low.mu, high.mu - x)

@@ -107,9 +107,9 @@ class Shooter:
 
     def survey(self, bits: int) -> tuple[Operator, dict[Cell, Bound]]:
         """Return the coefficients, and cells on which they are short, each with a lead's size."""
-        bits = 0 if self._solver.is_smooth else bits
+        bits = 64 if self._solver.is_smooth else bits
         if bits not in self._surveys:
-            operator = Operator(self._solver.system, self._solver.source_of, 0, power_of_two(-bits))
+            operator = Operator(self._solver.system, self._solver.source_of, 0, power_of_two(20 - bits))
             found, pending = {}, operator.roots[::-1]
             while pending:
                 progress.report("enclosing the coefficients")

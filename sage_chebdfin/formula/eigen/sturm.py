@@ -28,7 +28,7 @@ from ...terms.terms import Term
 from ...terms.values.cauchy import is_finite
 from ...terms.values.constants import Number, as_number, as_term, enclose, is_real
 from ...terms.values.evaluation import to_ball
-from .search import Probe, guess, rounded
+from .search import Probe, growth, guess, rounded
 from .shooting import ADVICE, Shooter, Shot, point
 from .tails import Tail, sign_on
 
@@ -151,7 +151,7 @@ class Sturm:
         column = MatrixSpace(shot.field, 2, 1)
         if side in self.problem.singular:
             k = 0 if side < 0 else len(shot.steps) - 1
-            if not shot.steps[k].columns[0][0].real_range() > 0:
+            if not shot.steps[k].entry(0, 0).real_range() > 0:
                 raise Undecided("the solution may have a zero beside a singular end")
             return k, 1, shot.at(k, 1) * column([1, 0])
         vector = self._vectors.get(side, (terms.ZERO_TERM, terms.scalar(-side)))
@@ -186,8 +186,9 @@ class Sturm:
 
     def probe(self, mu: Scalar, bits: int) -> Probe:
         """Count with ``y = 0`` at the cuts, and remember the result."""
-        count, phase, miss = self.count(self.shot(point(mu, bits)), False)
-        self._probes.append(Probe(mu, count, phase, from_ball(miss)[0]))
+        shot = self.shot(point(mu, bits))
+        count, phase, miss = self.count(shot, False)
+        self._probes.append(Probe(mu, count, phase, from_ball(miss)[0], growth(shot)))
         return self._probes[-1]
 
     def _locate(self, k: int, eps: Bound | None, rough: bool = False) -> Ball:
@@ -215,7 +216,7 @@ class Sturm:
                     self.probe(rounded(mu, min(gap / 256, size / 2 ** (bits - 16))), bits)
                     continue
             except Undecided:
-                if bits < needed or error > size / 2**20 and not self.shooter.balls:
+                if not (self.shooter.balls and extra) and (bits < needed or error > size / 2**20):
                     extra += 32 + extra // 2
                     continue
             ball = to_real_ball(rounded(mu, radius / 16), needed, radius)
@@ -266,14 +267,16 @@ class Sturm:
 
     def _reach(self, k: int, eps: Bound | None, margin: int) -> None:
         """Widen the cuts until they are likely to move eigenvalue ``k`` by far less than eps."""
-        tails, is_bound = self.tails.items(), self.threshold == math.inf
+        tails, is_bound, most = self.tails.items(), self.threshold == math.inf, 0
         while True:
             if not is_bound:
                 mu = mpq(self.threshold) - self.unit() / 2**20
                 shot = self.shot(point(mu, 2 * _ROUGH))
                 is_bound = self.count(shot, False)[0] > k
                 is_spent = all(tail.is_spent(self.cuts[side], mu) for side, tail in tails)
-                if not is_bound and is_spent and self.count(shot, True)[0] <= k:
+                most = most or 2 * len(shot.steps) + 150 + 4 * k
+                is_last = len(shot.steps) > most or (is_spent and self.count(shot, True)[0] <= k)
+                if is_last and not is_bound:
                     raise self._continuous(k)
                 self._start, self._span = mu, ZERO
             if is_bound:

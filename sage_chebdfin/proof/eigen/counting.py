@@ -21,7 +21,11 @@ _QUARTER = RBF(0).add_error(_PI / 2)
 
 
 class Turn(NamedTuple):
-    """On a step, the angle for this ``scale`` has its slope in a ball; ``C <= 0`` if ``barred``."""
+    """
+    On a step, the angle for this ``scale`` has its slope in a ball.
+
+    If ``barred``, there is a direction ``u_1 = m u_0`` at which that slope is never positive.
+    """
 
     scale: Ball
     slope: Ball
@@ -35,8 +39,8 @@ class Turn(NamedTuple):
         """
         Enclose the change of the angle over some length.
 
-        It never falls through a multiple of pi. If ``C <= 0`` it never rises through an odd
-        multiple of ``pi / 2`` either, and so moves by at most pi.
+        It never falls through a multiple of pi. If it never rises through another direction
+        either, it moves by at most pi.
         """
         change = self.slope * length
         return 2 * _QUARTER if self.barred and not change.rad() < 3 else change
@@ -49,7 +53,8 @@ def turn(rows: Sequence[Row]) -> Turn:
     c, b = (entries[j].real_range() / lead.real_range() if j in entries else RBF(0) for j in (0, 1))
     scale = RBF((c.above_abs() / kappa + 1 / (16 * kappa**2)).sqrt().mid())
     slope = (scale * kappa).union(c / scale).add_error(b.above_abs() / 2)
-    return Turn(scale, slope, bool(c <= 0))
+    m = (-b / (2 * kappa)).squash()
+    return Turn(scale, slope, bool(c <= 0 or (kappa * m + b) * m + c <= 0))
 
 
 def _lifted(vector: Any, scale: Ball, near: Ball) -> Ball:

@@ -1,5 +1,5 @@
 """
-Fundamental matrices on short steps, from Taylor series in balls of any precision.
+Fundamental matrices on short steps, from Taylor series of any precision.
 
 A step has the equations ``lead_i u_i' + sum(a_ij u_j) = 0`` for ``s`` in [-1, 1]. A singular step
 has them on [0, 1], and its last lead is ``s`` times a real function.
@@ -9,10 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, chain, repeat
 from operator import mul
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
+from gmpy2 import mpz
 from sage.all import CBF, RBF, MatrixSpace
 
 from ...errors import ProofError
@@ -28,10 +29,6 @@ class Undecided(ProofError):
     """The balls are too wide for a claim."""
 
 
-def _moduli(balls: Sequence[Ball]) -> list[Ball]:
-    return [z.above_abs() for z in balls]
-
-
 class Polynomial:
     """A function within ``radius`` of some polynomial whose coefficients are in these balls."""
 
@@ -40,7 +37,7 @@ class Polynomial:
 
     @cached_property
     def moduli(self) -> list[Ball]:
-        return _moduli(self.terms)
+        return [z.above_abs() for z in self.terms]
 
     @cached_property
     def spread(self) -> Ball:
@@ -54,12 +51,9 @@ class Polynomial:
         return RBF(self.terms[0].real()).add_error(self.spread)
 
     def value(self, s: Any) -> Ball:
-        if isinstance(s, int) and s:
-            total = sum(self.terms[::2]) + s * sum(self.terms[1::2])
-        else:
-            total = self.terms[-1]
-            for c in self.terms[-2::-1]:
-                total = total * s + c
+        total = self.terms[-1]
+        for c in self.terms[-2::-1]:
+            total = total * s + c
         return total + total.parent()((_SEGMENT if self.real else _SQUARE) * self.radius)
 
 
@@ -79,6 +73,32 @@ def floors(rows: Sequence[Row], singular: bool) -> list[Ball]:
     return found
 
 
+class _Fixed(NamedTuple):
+    """A function within ``radius`` of a polynomial with these real and imaginary parts."""
+
+    parts: list[list[Any]]
+    radius: Ball
+
+    @staticmethod
+    def of(a: Polynomial, factor: Ball) -> _Fixed:
+        """Round ``factor * a`` to integers. A sum of balls has at least the sum of their radii."""
+        balls = [factor * c for c in a.terms]
+        total = sum(balls[1:], balls[0])
+        real = [mpz(int(z.real().mid())) for z in balls]
+        imag = [] if all(z.is_real() for z in balls) else [mpz(int(z.imag().mid())) for z in balls]
+        blur = RBF(total.real().rad()) + RBF(total.imag().rad()) + 2 * len(balls)
+        return _Fixed([real, imag], blur + a.radius * RBF(factor.above_abs()))
+
+    def with_term(self, k: int, value: Any) -> _Fixed:
+        """Make one term a real integer, at the cost of the radius."""
+        real, imag = map(list, self.parts)
+        change = abs(real[k] - value) + sum(map(abs, imag[k : k + 1]))
+        real[k] = value
+        if imag:
+            imag[k] = mpz(0)
+        return _Fixed([real, imag], self.radius + int(change))
+
+
 class Step:
     """
     The solutions ``Phi(s) c`` on a step, where ``Phi(0) = I``; the ``scales`` are any weights.
@@ -86,10 +106,11 @@ class Step:
     On a singular step, they are the bounded solutions if the last entry of ``c`` is 0. The last
     row of ``Phi(0)`` is then what the equation demands, and the last column is that of ``I``.
 
-    A column is a Taylor polynomial ``p`` for the polynomials in the coefficients. So its residual
-    ``g`` has the products that reach its degree, and what the radii add. In the norm
-    ``max(|u_j| / scales[j])``, let ``h`` bound ``g / floors`` and ``rate`` the matrix
-    ``a / floors``. By Gronwall's inequality, the error is at most ``h exp(rate)``.
+    The components are divided by their scales, and each equation by the first term of its lead. A
+    column is then a Taylor polynomial in fixed point. Its residual ``g`` has three parts: the
+    products that reach its degree, the rounding of each term, and what the radii add. Let ``h``
+    bound ``g / floors``, and ``rate`` the row sums of ``a / floors``. By Gronwall's inequality, the
+    error is at most ``h exp(rate)``.
 
     In a singular row, a bounded error is at most the rest of its equation over the floor, as
     :func:`~sage_chebdfin.proof.system.steps.flows` shows. So without ``a_ii`` in the rate, the
@@ -97,85 +118,117 @@ class Step:
     """
 
     def __init__(self, rows: Sequence[Row], scales: Sequence[Ball], singular: bool) -> None:
-        self.rows, self.singular, self._scales = rows, singular, scales
+        self.rows, self.singular = rows, singular
         self.field, n = rows[0][0].terms[0].parent(), len(rows)
         self.real = all(a.real for lead, entries in rows for a in (lead, *entries.values()))
-        self._units = list(map(mul, floors(rows, singular), scales))
+        self._bits = bits = self.field.precision()
+        self._scales = [self.field(d) for d in scales]
+        self._equations: list[tuple[_Fixed, dict[int, _Fixed], Ball]] = []
         rate = _ZERO
-        for i, ((_, entries), unit) in enumerate(zip(rows, self._units)):
-            own = i if singular and i == n - 1 else None
-            sizes = (a.size() * scales[j] for j, a in entries.items() if j != own)
-            rate = rate.max(sum(sizes, _ZERO) / unit)
-        if not all(unit > 0 for unit in self._units) or (singular and not rate < 1):
-            raise Undecided("a step is too long for its coefficients")
+        for i, ((lead, entries), floor) in enumerate(zip(rows, floors(rows, singular))):
+            first = int(singular and i == n - 1)
+            sizes = (a.size() * scales[j] for j, a in entries.items() if not first or j != i)
+            rate = rate.max(sum(sizes, _ZERO) / (floor * scales[i]))
+            if not floor > 0 or (singular and not rate < 1):
+                raise Undecided("a step is too long for its coefficients")
+            factor = (~lead.terms[first]).squash() << bits
+            fixed = {j: _Fixed.of(a, factor * self._scales[j] / self._scales[i]) for j, a in entries.items()}
+            if first:
+                fixed[i] = fixed[i].with_term(0, max(fixed[i].parts[0][0], mpz(1)))
+            top = _Fixed.of(lead, factor).with_term(first, mpz(1) << bits)
+            self._equations.append((top, fixed, floor * RBF(factor.below_abs())))
         self._growth = 1 / (1 - rate) if singular else rate.exp()
-        self.columns = [self._column(j) for j in range(n)]
+        self._columns = [self._column(j) for j in range(n)]
+
+    def _entry(self, i: int, j: int, reduced: Callable[[list[Any]], list[Any]]) -> Polynomial:
+        """Return an entry of ``Phi``, after a function of its coefficients."""
+        parts, error = self._columns[j]
+        unit = (self._scales[i] / self._scales[j]) >> self._bits
+        pairs = zip(*(map(int, reduced(p[::-1])) for p in parts[i]))
+        return Polynomial([self.field(*z) * unit for z in pairs], error * RBF(unit.above_abs()), self.real)
+
+    def entry(self, i: int, j: int) -> Polynomial:
+        return self._entry(i, j, list)
 
     def at(self, s: Any) -> Any:
         """Enclose ``Phi(s)``, for a ball or an integer in the step."""
-        n = len(self.rows)
-        values = [column[i].value(s) for i in range(n) for column in self.columns]
+
+        def summed(p: list[Any]) -> list[Any]:
+            return [sum(p[::2]) + s * sum(p[1::2])]
+
+        n, reduced = len(self.rows), summed if isinstance(s, int) and s else list
+        values = [self._entry(i, j, reduced).value(s) for i in range(n) for j in range(n)]
         return MatrixSpace(self.field, n)(values)
 
-    def _column(self, start: int) -> list[Polynomial]:
-        zero, n, bits = self.field(0), len(self.rows), self.field.precision()
-        # Both lists hold the highest power first.
-        u = [[self.field(int(i == start))] for i in range(n)]
-        slopes: list[list[Ball]] = [[] for _ in range(n)]
-        regular = n - self.singular
-        if start == regular:
-            return [Polynomial(p, _ZERO, True) for p in u]
-        plans = [
-            (-lead.terms[0], lead.terms[1:], [(a.terms, u[j]) for j, a in entries.items()], slope)
-            for (lead, entries), slope in zip(self.rows, slopes)
-        ]
+    def _column(self, start: int) -> tuple[list[list[list[Any]]], Ball]:
+        """Return the real and imaginary parts of each component, highest power first, and the error."""
+        n, bits, kinds = len(self.rows), self._bits, range(2 - self.real)
+        u = [[[mpz((i, kind) == (start, 0)) << bits] for kind in kinds] for i in range(n)]
+        slopes: list[list[list[Any]]] = [[[] for _ in kinds] for _ in range(n)]
+        if self.singular and start == n - 1:
+            return u, _ZERO
+
+        def products(a: _Fixed, v: list[list[Any]], kind: int, skip: int = 0) -> list[Any]:
+            """List the convolutions in one part of ``a v``, but for the first terms of ``a``."""
+            real, imag = (part[skip:] for part in a.parts)
+            found = [(real, v[kind]), ([c if kind else -c for c in imag], v[kind - 1])]
+            return [pair for pair in found if any(pair[0])]
+
+        plans = []
+        for i, (lead, entries, _) in enumerate(self._equations):
+            first = self.singular and i == n - 1
+            for kind in kinds:
+                pairs = products(lead, slopes[i], kind, 1 + first)
+                pairs += [pair for j, a in entries.items() for pair in products(a, u[j], kind)]
+                plans.append((pairs, u[i][kind], slopes[i][kind]))
+        regular, own = plans, []
         if self.singular:
-            u[-1].clear()
-            self._extend_singular(u, slopes[-1])
-        small = (1 / self._scales[start]) >> bits
-        for k in range(1, 4 * bits):
-            for divisor, rest, products, slope in plans[:regular]:
-                total = sum(map(mul, rest, slope), zero)
-                for a, p in products:
-                    total = sum(map(mul, a, p), total)
-                slope.insert(0, total / divisor)
-            power = self.field(k)
-            for p, slope in zip(u[:regular], slopes):
-                p.insert(0, slope[0] / power)
-            if self.singular:
-                self._extend_singular(u, slopes[-1])
-            if k % 4 == 0 and all(p[0].above_abs() < small * d for p, d in zip(u, self._scales)):
-                cut, blur = self._residual(u, slopes)
-                if cut < 256 * small + blur:
-                    radius = (cut + blur) * self._growth
-                    return [Polynomial(p[::-1], radius * d, self.real) for p, d in zip(u, self._scales)]
+            regular, own = plans[: -len(kinds)], plans[-len(kinds) :]
+            for part in u[-1]:
+                part.clear()
+        offset = self._equations[-1][1][n - 1].parts[0][0] if own else 0
+        for k in range(4 * bits):
+            # A term cancels power k - 1 of its equation; in the singular row, power k.
+            if k:
+                self._extend(regular, k, k << bits, False)
+            if own:
+                self._extend(own, k, (k << bits) + offset, True)
+            if k and k % 4 == 0 and all(abs(p[0]) < 256 for _, p, _ in plans):
+                cut, rest = self._residual(plans, (k << bits) + offset)
+                if cut < 1 << 14 or cut < rest:
+                    return u, (cut + rest) * self._growth
         raise Undecided("a Taylor series converges too slowly")
 
-    def _extend_singular(self, u: list[list[Ball]], slope: list[Ball]) -> None:
-        """Find the next term of the last component, from the same power in its own equation."""
-        (lead, entries), last = self.rows[-1], u[-1]
-        k, zero = len(last), self.field(0)
-        last.insert(0, zero)
-        total = sum(map(mul, lead.terms[2:], slope), zero)
-        for j, a in entries.items():
-            total = sum(map(mul, a.terms, u[j]), total)
-        last[0] = -total / (k * lead.terms[1] + entries[len(u) - 1].terms[0])
-        if k:
-            slope.insert(0, k * last[0])
+    @staticmethod
+    def _extend(plans: list[Any], k: int, divisor: Any, singular: bool) -> None:
+        """Add term ``k`` to some parts. Rounding leaves less than ``divisor`` in their equations."""
+        for _, part, _ in plans if singular else ():
+            part.insert(0, 0)
+        totals = [sum([sum(map(mul, a, v)) for a, v in pairs]) for pairs, _, _ in plans]
+        for total, (_, part, slope) in zip(totals, plans):
+            term = -total // divisor
+            part[:singular] = [term]
+            if k:
+                slope.insert(0, k * term)
 
-    def _residual(self, u: list[list[Ball]], slopes: list[list[Ball]]) -> tuple[Ball, Ball]:
-        """Bound the parts of ``g / floors`` that come from the truncation and from the radii."""
-        tails = [list(accumulate(_moduli(p))) for p in u]
-        cut = blur = _ZERO
-        for (lead, entries), slope, unit in zip(self.rows, slopes, self._units):
-            # Term m of an entry reaches the degree with the top m + 1 terms of a component.
-            pairs = [(a, tails[j]) for j, a in entries.items()]
-            if len(lead.terms) > 1 or not lead.radius.is_zero():
-                pairs.append((lead, [_ZERO, *accumulate(_moduli(slope))]))
-            reach = (sum(map(mul, a.moduli, t + t[-1:] * len(a.terms))) for a, t in pairs)
-            cut = cut.max(sum(reach, _ZERO) / unit)
-            blur = blur.max(sum((a.radius * t[-1] for a, t in pairs), _ZERO) / unit)
-        return cut, blur
+    def _residual(self, plans: list[Any], divisor: Any) -> tuple[Ball, Ball]:
+        """Bound ``g / floors``: the part from the truncation, and the rest."""
+        count = 2 - self.real
+        rows = [plans[k : k + count] for k in range(0, len(plans), count)]
+        sizes = [int(sum(sum(map(abs, part)) for _, part, _ in row)) for row in rows]
+        cut = rest = _ZERO
+        for row, (lead, entries, floor) in zip(rows, self._equations):
+            # Term m of a list meets the top m + 1 terms of the other at or above the degree.
+            reach = sum(
+                sum(map(mul, map(abs, a), accumulate(chain(map(abs, v), repeat(0)))))
+                for pairs, _, _ in row
+                for a, v in pairs
+            )
+            blur = lead.radius * int(sum(sum(map(abs, slope)) for _, _, slope in row))
+            blur += sum(a.radius * sizes[j] for j, a in entries.items())
+            cut = cut.max(int(reach) / floor)
+            rest = rest.max((blur + int(count * len(row[0][1]) * divisor)) / floor)
+        return cut, rest
 
 
 def inverse(matrix: Any) -> Any:
