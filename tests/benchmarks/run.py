@@ -5,6 +5,7 @@ from pathlib import Path
 
 import against_ore_algebra
 import against_sollya
+import eigen
 import features
 import large
 import report
@@ -24,6 +25,8 @@ SECTIONS = {
     "mpmath": systems.against_mpmath,
     "lengths": systems.lengths,
     "cash": systems.cash_problems,
+    "mathieu": eigen.mathieu,
+    "pryce": eigen.pryce_problems,
     "scale": large.scale,
     "scaling": large.scaling,
 }
