@@ -72,7 +72,9 @@ def eigenvalues(
     """
     with applied(limits), progress.reporting():
         eps = None if eps is None else read_eps(eps)
-        return [ball for ball, _ in _found(equation, parameter, conditions, interval, index, near, eps)]
+        return [
+            ball for ball, _ in _found(equation, parameter, conditions, interval, index, near, eps)
+        ]
 
 
 def eigenpairs(
@@ -126,7 +128,9 @@ def _found(
     if near is None:
         indices, sturm = _indices(range(6) if index is None else index), Sturm(problem)
     else:
-        guesses = [enclose(read_number(z, "near"), 128)[0] for z in (near if is_sequence(near) else [near])]
+        guesses = [
+            enclose(read_number(z, "near"), 128)[0] for z in (near if is_sequence(near) else [near])
+        ]
         try:
             sturm = Sturm(problem)
             indices = list(map(sturm.nearest, guesses))
@@ -141,12 +145,18 @@ def _found(
 
 
 def _indices(index: Any) -> list[int]:
-    found = list(islice(index, _MOST + 1)) if isinstance(index, Iterable) and not isinstance(index, numbers.Number) else [index]
+    found = (
+        list(islice(index, _MOST + 1))
+        if isinstance(index, Iterable) and not isinstance(index, numbers.Number)
+        else [index]
+    )
     if len(found) > _MOST:
         raise InputError(f"index may list at most {_MOST} integers. Ask for fewer at a time")
     for k in found:
         if isinstance(k, bool) or not isinstance(k, numbers.Integral):
-            raise InputTypeError(f"an index must be an integer, not {quoted(k)}. For a guess, use near=")
+            raise InputTypeError(
+                f"an index must be an integer, not {quoted(k)}. For a guess, use near="
+            )
         if k < 0:
             raise InputError(f"an index counts from 0, so it cannot be {k}")
     return list(map(int, found))

@@ -69,14 +69,24 @@ class Eigenfunction(PiecewiseSource):
         return derivative_text(f"{which}{self.mode.text()} of {self.problem.text}", self.order)
 
     def state(self) -> Any:
-        ends = tuple(int(math.copysign(1, x)) if isinstance(x, float) else terms.scalar_state(x) for x in self.ends)
+        ends = tuple(
+            int(math.copysign(1, x)) if isinstance(x, float) else terms.scalar_state(x)
+            for x in self.ends
+        )
         return eigenproblem_state(self.problem), self.mode.state(), self.name, ends, self.order
 
     @classmethod
     def from_state(cls, state: Any, revived: Callable[[str, Any], Any]) -> Eigenfunction:
         problem, mode, name, ends, order = state
-        start, end = (x * math.inf if isinstance(x, int) else terms.scalar_from_state(x) for x in ends)
-        return cls(mode_from_state(eigenproblem_from_state(problem, revived), mode), name, (start, end), order)
+        start, end = (
+            x * math.inf if isinstance(x, int) else terms.scalar_from_state(x) for x in ends
+        )
+        return cls(
+            mode_from_state(eigenproblem_from_state(problem, revived), mode),
+            name,
+            (start, end),
+            order,
+        )
 
     def cover(self, eps: Bound | None, eager: bool = False) -> Cover:
         bits, previous = max(log2_up(1 / (eps or DEFAULT_ACCURACY)), 0) + 40, None
@@ -86,13 +96,21 @@ class Eigenfunction(PiecewiseSource):
             except Undecided:
                 bits += bits // 2
                 continue
-            wanted = eps or max(size(piece.enclosure) for piece in pieces) * DEFAULT_ACCURACY / 16 or DEFAULT_ACCURACY
+            wanted = (
+                eps
+                or max(size(piece.enclosure) for piece in pieces) * DEFAULT_ACCURACY / 16
+                or DEFAULT_ACCURACY
+            )
             worst = max([*(p.enclosure.radius for p in pieces), *(a.radius for a in tails if a)])
             is_final = self.balls() and previous and 2 * worst > previous
             if worst <= wanted / 2**18 or (is_final and (eps is None or worst <= eps / 16)):
                 found, tolerance = [], max(wanted / 2**10, worst)
                 for stretch in breaks:
-                    found += joined(within(pieces, stretch, tolerance / 256), tolerance, SHORT if eager else _LONGEST)
+                    found += joined(
+                        within(pieces, stretch, tolerance / 256),
+                        tolerance,
+                        SHORT if eager else _LONGEST,
+                    )
                 return Cover(found, (), *tails)
             if is_final:
                 break
@@ -106,7 +124,9 @@ class Eigenfunction(PiecewiseSource):
         """Return the function as a combination of the components, by the equations."""
         problem, (centre, radius) = self.problem, from_ball(value)
         radii = terms.Gaussian(radius, radius) if not value.is_real() else radius
-        ball = {terms.variable(problem.parameter): Term(terms.BALL, (problem.parameter, centre, radii))}
+        ball = {
+            terms.variable(problem.parameter): Term(terms.BALL, (problem.parameter, centre, radii))
+        }
         weights = {problem.unknowns[self.name]: problem.factor}
         for _ in range(self.order):
             found = {i: derivative(a) for i, a in weights.items()}
@@ -124,11 +144,18 @@ class Eigenfunction(PiecewiseSource):
         finite = [x for x in self.ends if not isinstance(x, float)]
         value, shot, solution = self.mode.enclosed(bits, finite)
         segment, accuracy = shot.segment, power_of_two(-bits)
-        start, end = (own if isinstance(x, float) else x for x, own in zip(self.ends, (segment.start, segment.end)))
+        start, end = (
+            own if isinstance(x, float) else x
+            for x, own in zip(self.ends, (segment.start, segment.end))
+        )
         if start not in segment or end not in segment:
             raise InputError(f"the eigenfunction is known on {segment} only")
         window = Segment(start, end)
-        points = [*map(segment.from_unit, self.mode.solver.shooter.survey(shot.field.precision())[0].breaks)]
+        points = [
+            *map(
+                segment.from_unit, self.mode.solver.shooter.survey(shot.field.precision())[0].breaks
+            )
+        ]
         points += [enclose(x, 64)[0] for x in self.problem.path[1:-1]]
         factors = {}
         for j, weight in self._weights(value).items():
@@ -146,7 +173,10 @@ class Eigenfunction(PiecewiseSource):
         parts = {j: _component(shot, solution, j) for j in factors}
         pieces = []
         for cell in split([*points, *(segment.from_unit(cell.start) for cell in shot.cells)]):
-            pairs = ((within(a[j], cell, accuracy)[0].enclosure for a in (factors, parts)) for j in factors)
+            pairs = (
+                (within(a[j], cell, accuracy)[0].enclosure for a in (factors, parts))
+                for j in factors
+            )
             products = (arithmetic.multiply(a, b, accuracy) for a, b in pairs)
             pieces.append(Piece(cell, reduce(arithmetic.add, products, arithmetic.scalar(ZERO))))
         tails: list[Enclosure | None] = [None, None]
@@ -154,7 +184,9 @@ class Eigenfunction(PiecewiseSource):
             if isinstance(self.ends[k], float):
                 self.mode.check_decay(side, value, self.order)
                 last = pieces[k].enclosure
-                tails[k] = Enclosure(Series([]), round_up(abs(last.series.value(side)) + last.radius), True)
+                tails[k] = Enclosure(
+                    Series([]), round_up(abs(last.series.value(side)) + last.radius), True
+                )
         return pieces, split(points), tails
 
 

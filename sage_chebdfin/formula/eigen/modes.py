@@ -46,7 +46,9 @@ class IndexedMode:
         each side, Green's function is ``1 / (p (m_left - m_right))`` there, and gives ``y(x)``.
         """
         solver, k = self.solver, self.index
-        solver.widen({s: max([ZERO, *(s * (x - t.origin) for x in points)]) for s, t in solver.tails.items()})
+        solver.widen(
+            {s: max([ZERO, *(s * (x - t.origin) for x in points)]) for s, t in solver.tails.items()}
+        )
         mu = solver.mu(k, None if solver.shooter.balls else power_of_two(-2 * bits))
         centre, radius = from_ball(mu)
         field = point(ZERO, max(mu.parent().precision(), 2 * bits) + 32).parent()
@@ -59,7 +61,9 @@ class IndexedMode:
         left, right = (self._solutions(shot, side) for side in (-1, 1))
         inner = range(solver.start(shot, -1, False)[0], solver.start(shot, 1, False)[0] + 1)
         regular = (j for j in inner if not shot.steps[j].singular)
-        middle = max(regular, key=lambda j: (left[0][j][0, 0] * right[0][j][0, 0]).below_abs().mid())
+        middle = max(
+            regular, key=lambda j: (left[0][j][0, 0] * right[0][j][0, 0]).below_abs().mid()
+        )
         x = shot.segment.from_unit(shot.cells[middle].start + shot.cells[middle].half)
         greens = []
         for other in (solver.shot(mu + j * h) for j in (-2, -1, 1, 2)):
@@ -115,8 +119,13 @@ class IndexedMode:
         in ``y'``, that also makes ``|y|`` convex, so that ``|y'|`` falls too.
         """
         solver, factor = self.solver, self.problem.factor
-        g, top = terms.divide(derivative(factor), factor), sum(from_ball(solver.sign * value.real()))
-        if order > (not self.problem.top[0]) or not solver.tails[side].is_barred(solver.cuts[side], top, g):
+        g, top = (
+            terms.divide(derivative(factor), factor),
+            sum(from_ball(solver.sign * value.real())),
+        )
+        if order > (not self.problem.top[0]) or not solver.tails[side].is_barred(
+            solver.cuts[side], top, g
+        ):
             raise ProofError(
                 f"{'this derivative of ' * bool(order)}{self.text()} is not proved to decay toward "
                 f"{'+' if side > 0 else '-'}oo. Use a finite part of the interval"
@@ -145,7 +154,9 @@ class NearbyMode:
         self._known: dict[int, tuple[Ball, Shot, list[Any]]] = {}
 
     def text(self) -> str:
-        return f"the eigenfunction for {self.problem.parameter} near {complex(self.centre):.8g}".replace("+0j", "")
+        return f"the eigenfunction for {self.problem.parameter} near {complex(self.centre):.8g}".replace(
+            "+0j", ""
+        )
 
     def state(self) -> Any:
         return *map(terms.scalar_state, (self.centre, self.radius, self.anchor[0])), self.anchor[1]
@@ -160,7 +171,9 @@ class NearbyMode:
         if self.solver.shooter.balls:
             value = to_complex_ball(self.centre, 2 * bits, self.radius)
         else:
-            value = self.solver.eigenvalue(self.centre, self.radius / 2 ** (bits + 8), self.radius * 2**8)
+            value = self.solver.eigenvalue(
+                self.centre, self.radius / 2 ** (bits + 8), self.radius * 2**8
+            )
             centre, radius = from_ball(value)
             if abs_up(centre - self.centre) + radius > self.radius:
                 raise ProofError("the eigenvalue was not found again")
@@ -169,7 +182,9 @@ class NearbyMode:
         identity, n = matrix.parent()(1), matrix.nrows()
 
         def bordered(i: int, j: int) -> Any:
-            return matrix.parent()([(identity[j] if k == i else matrix[k]).list() for k in range(n)])
+            return matrix.parent()(
+                [(identity[j] if k == i else matrix[k]).list() for k in range(n)]
+            )
 
         pairs = [(i, j) for i in range(n) for j in range(n)]
         i, j = max(pairs, key=lambda pair: bordered(*pair).determinant().below_abs().mid())
@@ -177,8 +192,15 @@ class NearbyMode:
         solution = [u * vector for u in solutions]
         if self.anchor is None:
             grid = [shot.segment.from_unit(ONE * k / 16) for k in sorted(range(-16, 17), key=abs)]
-            values = {(x, j): u[j, 0] for x in grid for u in [shot.value(solution, x)] for j in self.problem.unknowns.values()}
-            sizes = {key: (z * self._factor(key[0], z)).below_abs().mid() for key, z in values.items()}
+            values = {
+                (x, j): u[j, 0]
+                for x in grid
+                for u in [shot.value(solution, x)]
+                for j in self.problem.unknowns.values()
+            }
+            sizes = {
+                key: (z * self._factor(key[0], z)).below_abs().mid() for key, z in values.items()
+            }
             self.anchor = next(key for key, z in sizes.items() if z >= max(sizes.values()) * 0.999)
         x, j = self.anchor
         height = shot.value(solution, x)[j, 0]
@@ -188,7 +210,9 @@ class NearbyMode:
         return value, shot, [u * ~height for u in solution]
 
     def _factor(self, x: Scalar, like: Ball) -> Ball:
-        return to_ball(as_term(value_at(self.problem.factor, terms.scalar(x))), like.parent().precision())
+        return to_ball(
+            as_term(value_at(self.problem.factor, terms.scalar(x))), like.parent().precision()
+        )
 
 
 Mode = Union[IndexedMode, NearbyMode]

@@ -41,10 +41,15 @@ class Nearby:
         """Return the matrix of the conditions, and the solutions that its columns are for."""
         shot, n = self.shooter.shot(value, mesh=mesh), len(self.problem.rows)
         space = MatrixSpace(shot.field, n)
-        solutions = shot.solution(0, shot.ends(0)[0], shot.at(0, 0) if shot.steps[0].singular else space(1))
+        solutions = shot.solution(
+            0, shot.ends(0)[0], shot.at(0, 0) if shot.steps[0].singular else space(1)
+        )
         rows = [solutions[min(-side, 0)][n - 1, :] for side in self.problem.singular]
         for condition in self.problem.conditions:
-            parts = (self.shooter.weight(w, value) * shot.value(solutions, x)[j, :] for w, x, j in condition)
+            parts = (
+                self.shooter.weight(w, value) * shot.value(solutions, x)[j, :]
+                for w, x, j in condition
+            )
             rows.append(sum(parts, 0 * solutions[0][0, :]))
         return space([z for row in rows for z in row.list()]), shot, solutions
 
@@ -65,7 +70,9 @@ class Nearby:
                 small = size / 2 ** (loss + 64 + 2 * extra)
                 radius = power_of_two(log2_down(min(eps or size, small)) - 2)
                 needed = loss + extra + log2_up(size / radius) + 32
-                if step < radius / 64 or (step < noise and seen[-1][1].parent().precision() >= needed):
+                if step < radius / 64 or (
+                    step < noise and seen[-1][1].parent().precision() >= needed
+                ):
                     break
                 bits = min(loss + 96 + 3 * max(log2_up(size / step), 0), needed)
                 x = from_ball(point(x, bits).squash())[0]
@@ -75,7 +82,10 @@ class Nearby:
                     raise self._not_found(guess)
             widths = [loss + 24 + extra]
             if self.shooter.balls:
-                radius, widths = max(radius, power_of_two(log2_up(16 * noise or radius))), [24, 12, 6, 3]
+                radius, widths = (
+                    max(radius, power_of_two(log2_up(16 * noise or radius))),
+                    [20, 14, 10, 6],
+                )
             if eps is not None and 2 * radius > eps:
                 break
             for width in widths:
@@ -118,12 +128,18 @@ class Nearby:
         bits = point(x, bits).parent().precision()
         try:
             matrix, shot, _ = self.conditions(to_complex_ball(x, bits, radius * 2**width))
-            centre, beside = (self._determinant(point(z, bits), shot.cells) for z in (x, x + radius))
+            centre, beside = (
+                self._determinant(point(z, bits), shot.cells) for z in (x, x + radius)
+            )
             if not has_one_zero(centre, beside, matrix.determinant(), RBF(1) >> width):
                 return None
             ball = to_complex_ball(x, bits, radius)
             line = ball.parent()(ball.real())
-            return ball.real() if not x.imag and self._determinant(line, shot.cells).is_real() else ball
+            return (
+                ball.real()
+                if not x.imag and self._determinant(line, shot.cells).is_real()
+                else ball
+            )
         except Undecided:
             return None
 
@@ -142,7 +158,9 @@ def _text(z: Scalar, size: Bound) -> str:
 def _muller(seen: list[tuple[Scalar, Ball]]) -> tuple[Scalar | None, Bound, Bound]:
     """Return the next point by Muller's method, the step to it, and what the radii make of that."""
     field = max((f.parent() for _, f in seen), key=lambda field: field.precision())
-    (a, u), (b, v), (c, w) = ((to_complex_ball(x, field.precision()).mid(), field(f).mid()) for x, f in seen)
+    (a, u), (b, v), (c, w) = (
+        (to_complex_ball(x, field.precision()).mid(), field(f).mid()) for x, f in seen
+    )
     if len({a, b, c}) < 3:
         return seen[-1][0], 0 * ONE, 0 * ONE
     first, second = (v - u) / (b - a), (w - v) / (c - b)

@@ -67,7 +67,11 @@ def guess(probes: Sequence[Probe], k: int, start: Scalar, span: Bound) -> tuple[
         if low.mu < x < high.mu:
             return x, math.inf
     inner = {
-        (p.miss if order == 1 else mpq(abs(mpfr(p.miss)) ** (1 / order)) * (k + 0.5 < p.count or -1)): p.mu
+        (
+            p.miss
+            if order == 1
+            else mpq(abs(mpfr(p.miss)) ** (1 / order)) * (k + 0.5 < p.count or -1)
+        ): p.mu
         for p in probes
         if p.count in (low.count, high.count)
     }

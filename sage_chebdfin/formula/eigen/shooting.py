@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import zip_longest
 from operator import mul
 from typing import Any
 
-from sage.all import QQ, RBF, ComplexBallField
+from sage.all import QQ, RBF, ComplexBallField, MatrixSpace, RealField
 
 from ... import limits, progress
 from ...enclosure.arithmetic import shortened
@@ -109,7 +109,9 @@ class Shooter:
         """Return the coefficients, and cells on which they are short, each with a lead's size."""
         bits = 64 if self._solver.is_smooth else bits
         if bits not in self._surveys:
-            operator = Operator(self._solver.system, self._solver.source_of, 0, power_of_two(20 - bits))
+            operator = Operator(
+                self._solver.system, self._solver.source_of, 0, power_of_two(20 - bits)
+            )
             found, pending = {}, operator.roots[::-1]
             while pending:
                 progress.report("enclosing the coefficients")
@@ -131,7 +133,9 @@ class Shooter:
             with replace(usual, degree=min(usual.degree, 2000)):
                 for f in (f for lead, _ in self.problem.rows for f in lead.values()):
                     for bits in (64, 256, 4096):
-                        series, radius, _ = coefficients[self._numbers[f]].enclose(cell, ONE / 2**bits)
+                        series, radius, _ = coefficients[self._numbers[f]].enclose(
+                            cell, ONE / 2**bits
+                        )
                         if series.sum_norm() > ONE / 2 ** (bits - 8):
                             break
                     size = min(size, series.sum_norm() + radius) or size
@@ -157,7 +161,9 @@ class Shooter:
         key = self._numbers[f], cell, bits
         if key not in self._polynomials:
             tolerance = size / 2**bits
-            series, radius, real = self.survey(bits)[0].equations[0][0][1][key[0]].enclose(cell, tolerance)
+            series, radius, real = (
+                self.survey(bits)[0].equations[0][0][1][key[0]].enclose(cell, tolerance)
+            )
             if radius or series.degree() > 2:
                 series, error = shortened(series, tolerance)
                 radius += error
@@ -191,6 +197,7 @@ class Shooter:
         """Return the steps on a ``mesh``, or on one whose regular steps' rows all ``accept``."""
         bits, n = value.parent().precision(), len(self.problem.rows)
         limits.check("precision", bits, ADVICE)
+        _keep_parents(bits, n)
         operator, sizes = self.survey(bits)
         plans, pending = [], list(mesh or sizes)[::-1]
         while pending:
@@ -201,8 +208,9 @@ class Shooter:
                 root = root.parent
             singular = bool(cell.side(self.problem.singular))
             rows = self.rows(cell, sizes[root], value)
-            is_both = (cell.start, cell.end) == self.problem.singular
-            scales = None if is_both else _scales(rows, singular)
+            # Long steps are quicker, but magnify the radius of a user's ball.
+            reach = RBF(1) / (2 * n) if singular else RBF(0.5 if self.balls else _REACH)
+            scales = None if singular and 4 * cell.half > 1 else _scales(rows, singular, reach)
             if scales and (singular or accept is None or accept(rows)):
                 plans.append((cell, rows, scales, singular))
             elif mesh:
@@ -221,13 +229,21 @@ class Shooter:
         return Shot(self, [plan[0] for plan in plans], steps)
 
 
-def _scales(rows: list[Row], singular: bool) -> list[Ball] | None:
+@lru_cache(maxsize=32)
+def _keep_parents(bits: int, n: int) -> tuple[Any, ...]:
+    """Sage caches these weakly, and would build them again after each garbage collection."""
+    field = ComplexBallField(bits)
+    return RealField(bits), RealField(30), MatrixSpace(field, n), MatrixSpace(field, n, 1)
+
+
+def _scales(rows: list[Row], singular: bool, reach: Ball) -> list[Ball] | None:
     """Return weights for which all entries are small, or ``None`` if the step is too long."""
     n, lows = len(rows), floors(rows, singular)
     leads = [lead for lead, _ in rows[: n - singular]]
-    if not all(low > 0 for low in lows) or any(11 * (a.spread - a.radius) > 4 * a.moduli[0] for a in leads):
+    if not all(low > 0 for low in lows) or any(
+        11 * (a.spread - a.radius) > 4 * a.moduli[0] for a in leads
+    ):
         return None
-    reach = RBF(1) / (2 * n) if singular else _REACH
     edges = [
         (i, j, float((a.size() / (low * reach)).upper().log2()))
         for i, ((_, entries), low) in enumerate(zip(rows, lows))

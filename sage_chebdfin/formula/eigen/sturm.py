@@ -82,8 +82,16 @@ class Sturm:
             raise NotSturm("its weight is not proved real and of one sign")
         for side in problem.infinite():
             other = problem.end(-side)
-            origin = ZERO if isinstance(other, float) else rounded(enclose(other, 64)[0].real, ONE / 2**40)
-            parts = (b, {w: f for w, f in c.items() if w != parameter}, {terms.scalar(self.sign): c[parameter]})
+            origin = (
+                ZERO
+                if isinstance(other, float)
+                else rounded(enclose(other, 64)[0].real, ONE / 2**40)
+            )
+            parts = (
+                b,
+                {w: f for w, f in c.items() if w != parameter},
+                {terms.scalar(self.sign): c[parameter]},
+            )
             quotients = (terms.divide(as_formula(a), as_formula(lead)) for a in parts)
             self.tails[side] = Tail(*quotients, side, origin, problem.variable)
         self.threshold = min((tail.threshold for tail in self.tails.values()), default=math.inf)
@@ -100,7 +108,9 @@ class Sturm:
         ends = {side: self.problem.end(side) for side in (-1, 1)}
         sides = [s for s, x in ends.items() if not isinstance(x, float) and points == {as_term(x)}]
         if not sides or any(w.variables for w, _, _ in condition):
-            raise NotSturm("each condition must be at one end of the interval, without the parameter")
+            raise NotSturm(
+                "each condition must be at one end of the interval, without the parameter"
+            )
         a, b = (as_number(terms.add(*(w for w, _, j in condition if j == k))) for k in (0, 1))
         if not b:
             return sides[0], (terms.ZERO_TERM, terms.scalar(-sides[0]))
@@ -212,7 +222,9 @@ class Sturm:
                 break
             try:
                 if error > radius:
-                    bits = min(bits, needed) if bits <= _ROUGH + extra or 2 * bits < needed else needed
+                    bits = (
+                        min(bits, needed) if bits <= _ROUGH + extra or 2 * bits < needed else needed
+                    )
                     self.probe(rounded(mu, min(gap / 256, size / 2 ** (bits - 16))), bits)
                     continue
             except Undecided:
@@ -284,11 +296,19 @@ class Sturm:
                 self._span = max(abs(mu), self.unit()) / 16
             size = max(abs(mu), self.unit())
             least = {side: tail.cut(mu, 10) or math.inf for side, tail in tails}
-            if not self.widen({side: min(2 * x, least[side] * 9 / 8) for side, x in self.cuts.items() if x < least[side]}):
+            if not self.widen(
+                {
+                    side: min(2 * x, least[side] * 9 / 8)
+                    for side, x in self.cuts.items()
+                    if x < least[side]
+                }
+            ):
                 break
             if max(self.cuts.values()) > _FARTHEST:
                 raise self._continuous(k)
-        bits = margin + (max(log2_up(size / eps), 0) if eps else 60 + log2_up(size / (abs(mu) + size / 2**20)))
+        bits = margin + (
+            max(log2_up(size / eps), 0) if eps else 60 + log2_up(size / (abs(mu) + size / 2**20))
+        )
         wanted = {side: tail.cut(mu, bits) for side, tail in tails}
         if not (is_bound and all(wanted.values())):
             raise self._continuous(k)
@@ -314,7 +334,9 @@ class Sturm:
             raise ProofError("the guess lies in the continuous spectrum. Give one outside it")
         while True:
             k = self.probe(mu + self.unit() / 3**30, 3 * _ROUGH).count
-            if not self.widen({side: min(t.cut(mu, 16) or math.inf, _FARTHEST) for side, t in self.tails.items()}):
+            if not self.widen(
+                {side: min(t.cut(mu, 16) or math.inf, _FARTHEST) for side, t in self.tails.items()}
+            ):
                 break
         for j in range(max(k - 1, 0), k + 1):
             try:

@@ -46,7 +46,9 @@ def sign_on(term: Term, ends: tuple[Any, Any], variable: str) -> int:
         def least(a: Any, sign: int = sign) -> Any:
             return sign * a.series.head(0).value(0).real - a.series.tail(0).sum_norm() - a.radius
 
-        if all(least(a) > 0 for a in parts) and all(least(jump.values) > -1 for jump in cover.jumps):
+        if all(least(a) > 0 for a in parts) and all(
+            least(jump.values) > -1 for jump in cover.jumps
+        ):
             return sign
     return 0
 

@@ -43,9 +43,7 @@ def selected(coefficients: Sequence[Pencil], path: Sequence[Any], variable: str)
     if not (is_plain and all(isinstance(f, Term) for a in coefficients for f in a.values())):
         return Selection(coefficients)
     formulas = list(map(as_formula, others))
-    sample = terms.add(
-        *(terms.mul(f, terms.PI if w.variables else w) for w, f in lowest.items())
-    )
+    sample = terms.add(*(terms.mul(f, terms.PI if w.variables else w) for w, f in lowest.items()))
     start, end = (None if isinstance(x, (float, Constant)) else x for x in (path[0], path[-1]))
     shifts = {}
     for side, point in ((-1, start), (1, end)):

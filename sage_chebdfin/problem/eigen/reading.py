@@ -40,14 +40,20 @@ _Side = list[tuple[Term, Number, Key]]
 _ONE = terms.ONE_TERM
 
 
-def read_eigenproblem(equation: Any, parameter: Any, conditions: Any, interval: Any) -> Eigenproblem:
+def read_eigenproblem(
+    equation: Any, parameter: Any, conditions: Any, interval: Any
+) -> Eigenproblem:
     """Read symbolic equations, or the ``L`` of ``L y = parameter y``, and their conditions."""
     if not (parameter is None or (isinstance(parameter, Expression) and parameter.is_symbol())):
-        raise InputTypeError(f"the parameter must be a symbol, as var('lam'), not {quoted(parameter)}")
+        raise InputTypeError(
+            f"the parameter must be a symbol, as var('lam'), not {quoted(parameter)}"
+        )
     name = "lambda" if parameter is None else str(parameter)
     entries = list(equation) if is_sequence(equation) else [equation]
     if is_matrix(equation):
-        raise InputTypeError("a matrix is no eigenvalue problem. Write a list of symbolic equations")
+        raise InputTypeError(
+            "a matrix is no eigenvalue problem. Write a list of symbolic equations"
+        )
     if any(map(is_differential, entries)):
         if parameter is None:
             raise InputError("name the parameter of the equation, as in eigenvalues(equation, lam)")
@@ -97,7 +103,9 @@ def _symbolic(entries: list[Any], name: str) -> Equations:
             key = use.name, use.order
             weights[key] = terms.add(weights.get(key, terms.ZERO_TERM), use.weight)
             calls.append(use)
-        rows.append(Combination({k: a for k, a in weights.items() if not a.is_zero()}, terms.ZERO_TERM))
+        rows.append(
+            Combination({k: a for k, a in weights.items() if not a.is_zero()}, terms.ZERO_TERM)
+        )
     names = sorted({use.name for use in calls})
     if len(names) != len(rows):
         raise InputError(f"give one equation for each of the functions {', '.join(names)}")
@@ -183,7 +191,11 @@ def _readings(side: _Side, factor: Term, first: dict[str, int]) -> Any:
     for weight, point, (f, order) in side:
         for k in range(order + 1):
             if part := value_at(nth_derivative(factor, order - k), as_term(point)):
-                yield terms.mul(terms.scalar(comb(order, k)), weight, as_term(part)), point, first[f] + k
+                yield (
+                    terms.mul(terms.scalar(comb(order, k)), weight, as_term(part)),
+                    point,
+                    first[f] + k,
+                )
 
 
 def _derivative(key: Key) -> str:

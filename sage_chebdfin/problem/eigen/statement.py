@@ -77,7 +77,9 @@ def separated(term: Term, parameter: str) -> Pencil:
         found = [(terms.ONE_TERM, terms.ONE_TERM)]
         for factor in factors:
             pairs = products(factor)
-            found = collected([(terms.mul(a, c), terms.mul(b, d)) for a, b in found for c, d in pairs])
+            found = collected(
+                [(terms.mul(a, c), terms.mul(b, d)) for a, b in found for c, d in pairs]
+            )
         return found
 
     def collected(pairs: list[tuple[Term, Term]]) -> list[tuple[Term, Term]]:
@@ -101,9 +103,15 @@ def eigenproblem_state(problem: Eigenproblem) -> Any:
         )
 
     return (
-        tuple((pencil(a), tuple((j, pencil(b)) for j, b in row.items())) for a, row in problem.rows),
-        tuple(tuple((term_state(w), number_state(x), j) for w, x, j in c) for c in problem.conditions),
-        tuple((1 if x > 0 else -1) if isinstance(x, float) else number_state(x) for x in problem.path),
+        tuple(
+            (pencil(a), tuple((j, pencil(b)) for j, b in row.items())) for a, row in problem.rows
+        ),
+        tuple(
+            tuple((term_state(w), number_state(x), j) for w, x, j in c) for c in problem.conditions
+        ),
+        tuple(
+            (1 if x > 0 else -1) if isinstance(x, float) else number_state(x) for x in problem.path
+        ),
         tuple(problem.unknowns.items()),
         term_state(problem.factor),
         problem.singular,

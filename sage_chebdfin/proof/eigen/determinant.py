@@ -16,4 +16,6 @@ def has_one_zero(centre: Ball, beside: Ball, around: Ball, ratio: Ball) -> bool:
     ``|f(c)| + 8 M ratio^2``, Rouche's theorem compares ``f`` with ``f'(c) z`` on both circles.
     """
     spread = (around - centre).above_abs()
-    return bool(4 * ratio <= 1 and beside.below_abs() > 2 * centre.above_abs() + 10 * spread * ratio**2)
+    return bool(
+        4 * ratio <= 1 and beside.below_abs() > 2 * centre.above_abs() + 10 * spread * ratio**2
+    )

@@ -69,7 +69,9 @@ def floors(rows: Sequence[Row], singular: bool) -> list[Ball]:
         slope = Polynomial(lead.terms[1:], _ZERO, lead.real).real_range()
         if not (lead.real and lead.radius.is_zero() and lead.terms[0].is_zero()):
             raise ProofError("the lead of a singular row must have an exact simple zero at the end")
-        found[-1] = (1 if slope > 0 else -1 if slope < 0 else 0) * entries[len(rows) - 1].real_range()
+        found[-1] = (1 if slope > 0 else -1 if slope < 0 else 0) * entries[
+            len(rows) - 1
+        ].real_range()
     return found
 
 
@@ -132,7 +134,10 @@ class Step:
             if not floor > 0 or (singular and not rate < 1):
                 raise Undecided("a step is too long for its coefficients")
             factor = (~lead.terms[first]).squash() << bits
-            fixed = {j: _Fixed.of(a, factor * self._scales[j] / self._scales[i]) for j, a in entries.items()}
+            fixed = {
+                j: _Fixed.of(a, factor * self._scales[j] / self._scales[i])
+                for j, a in entries.items()
+            }
             if first:
                 fixed[i] = fixed[i].with_term(0, max(fixed[i].parts[0][0], mpz(1)))
             top = _Fixed.of(lead, factor).with_term(first, mpz(1) << bits)
@@ -145,7 +150,9 @@ class Step:
         parts, error = self._columns[j]
         unit = (self._scales[i] / self._scales[j]) >> self._bits
         pairs = zip(*(map(int, reduced(p[::-1])) for p in parts[i]))
-        return Polynomial([self.field(*z) * unit for z in pairs], error * RBF(unit.above_abs()), self.real)
+        return Polynomial(
+            [self.field(*z) * unit for z in pairs], error * RBF(unit.above_abs()), self.real
+        )
 
     def entry(self, i: int, j: int) -> Polynomial:
         return self._entry(i, j, list)
