@@ -7,6 +7,7 @@ import against_ore_algebra
 import against_sollya
 import best
 import certificates
+import eigen
 import features
 import integrals
 import large
@@ -32,6 +33,8 @@ SECTIONS = {
     "lengths": systems.lengths,
     "cash": systems.cash_problems,
     "certificates": certificates.certificates,
+    "mathieu": eigen.mathieu,
+    "pryce": eigen.pryce_problems,
     "scale": large.scale,
     "scaling": large.scaling,
 }

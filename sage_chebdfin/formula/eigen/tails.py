@@ -46,7 +46,9 @@ def sign_on(term: Term, ends: tuple[Any, Any], variable: str) -> int:
         def least(a: Any, sign: int = sign) -> Any:
             return sign * a.series.head(0).value(0).real - a.series.tail(0).sum_norm() - a.radius
 
-        if all(least(a) > 0 for a in parts) and all(least(jump.values) > -1 for jump in cover.jumps):
+        if all(least(a) > 0 for a in parts) and all(
+            least(jump.values) > -1 for jump in cover.jumps
+        ):
             return sign
     return 0
 
@@ -92,6 +94,13 @@ class Tail:
             gains = np.cumsum((rates[:-1] + rates[1:]) * np.diff(np.array(_OFFSETS[start:], float)))
         enough = np.flatnonzero(gains > bits * math.log(2))
         return _OFFSETS[start + enough[0] + 1] if len(enough) else None
+
+    def is_spent(self, distance: Scalar, mu: Scalar) -> bool:
+        """Guess whether the tail is too shallow to add an eigenvalue below ``mu`` (Bargmann)."""
+        with np.errstate(all="ignore"):
+            depths = np.nan_to_num(self._samples[0] + float(mu) * self._samples[1]).clip(0)
+            offsets = np.array(_OFFSETS, float)
+            return bool((depths * offsets**2)[offsets >= float(distance)].sum() < 1e-3)
 
     def is_barred(self, distance: Scalar, mu: Scalar, g: Term | None = None) -> bool:
         """Return whether the tail is proved barred, from a distance on and up to ``mu``."""
