@@ -26,7 +26,7 @@ def weights(path: Path, forms: Sequence[Form]) -> Any:
     count, n = path.flows.scales.shape
     if count == 1:
         return np.zeros(1, int)
-    rates = _ranked(_growth_rates(path))
+    rates, trades = _ranked(_growth_rates(path))
     places = [[path.span(reading.low, reading.high).start for reading in form] for form in forms]
     places += [[k] for k in np.flatnonzero(path.flows.sides)]
     links = np.arange(count - 1)
@@ -37,8 +37,11 @@ def weights(path: Path, forms: Sequence[Form]) -> Any:
     cyclic = bool(np.all(behind < begun))
     steep = np.full((count - 1, 1), 64.0)
     rates = np.hstack((-steep, rates, steep))
-    forward = _least_above(np.zeros(count), rates[links, k], cyclic)
-    backward = _least_above(forward[::-1], -rates[links, k + 1][::-1], cyclic)
+    # With all conditions on one side, a weight may overshoot, but must not fall behind by the lags.
+    rise = rates[links, k] + trades[:, max(n - 2, 0)] * (k == n)
+    fall = -rates[links, k + 1] + trades[:, 0] * (k == 0)
+    forward = _least_above(np.zeros(count), rise, cyclic)
+    backward = _least_above(forward[::-1], fall[::-1], cyclic)
     return np.rint(backward[::-1]).astype(int)
 
 
@@ -67,13 +70,19 @@ def _growth_rates(path: Path) -> Any:
 
 
 def _ranked(rates: Any) -> Any:
-    """Sort the columns, slowest first, by their trend: sorting each row would add up its noise."""
+    """
+    Sort the columns, slowest first, by their trend: sorting each row would add up its noise.
+
+    Also return the bits that each rank has lost to the one below, at the step where they trade.
+    """
+    trades = np.zeros(rates.shape)
     n = rates.shape[1]
     order, gains, rows = list(range(n))[::-1], [0.0] * n, []
-    for row in rates.tolist():
+    for step, row in enumerate(rates.tolist()):
         for k in range(n - 1):
             gains[k] = max(gains[k] + row[order[k]] - row[order[k + 1]], 0)
             if gains[k] > _LAG:
+                trades[step, k] = gains[k]
                 order[k], order[k + 1], gains[k] = order[k + 1], order[k], 0
         rows.append([row[j] for j in order])
-    return np.array(rows)
+    return np.array(rows), trades
