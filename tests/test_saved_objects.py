@@ -136,7 +136,9 @@ def test_solutions_of_systems_are_still_refinable(name, function):
     assert abs(BALLS(model.derivative()(HALF)) - slope) < QQ(10) ** -9
 
 
-@pytest.mark.parametrize("name", [f"format-1-{k}.pickle" for k in ("kinds", "pieces", "systems")])
+@pytest.mark.parametrize(
+    "name", [f"format-1-{k}.pickle" for k in ("kinds", "pieces", "systems", "nonlinear")]
+)
 def test_saving_again_names_nothing_new(name):
     """Each name in a pickle must exist in every later release."""
 

@@ -333,7 +333,7 @@ AT_ONE = {"conditions": [value_at(1) == 1], "interval": (0, 1), "unknowns": Y}
         (PAIR, {"unknowns": [U, 2 * V]}, InputTypeError, "not an unknown"),
         (PAIR, {"conditions": NEUMANN, **BOTH}, InputError, "does not say which"),
         (PAIR, {"initial": [1, 0], "at": I, **BOTH}, InputError, "not on the line"),
-        (diff(Y, x) == P * Y, {"unknowns": [Y, P]}, InputError, "not linear"),
+        (diff(Y, x) == P * Y, {"unknowns": [Y, P]}, InputError, "too few initial values"),
         (matrix([[1, x]]), {"initial": [1]}, InputError, "square"),
         ([0, cos(x), 1], {"conditions": NEUMANN}, ProofError, "unique solution"),
         ([-1, x**2], AT_ONE, SingularityError, "irregular"),

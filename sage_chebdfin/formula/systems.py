@@ -109,7 +109,7 @@ def _solve_linear(
         is_better = isinstance(error, SingularityError) and isinstance(refusal, InputError)
         raise (error if is_better and conditions is not None else refusal) from None
     # The recurrence counts one condition for each order, which a singular end does not need.
-    system = unknowns[0].solver.system
+    system: Any = unknowns[0].solver.system
     if initial is None and (system.singular or system.unknowns[0].factor.variables):
         return as_system(unknowns)
     raise refusal

@@ -11,17 +11,17 @@ from ..enclosure.cover import Cover, Piece
 from ..errors import InputError
 from ..formula.fixed import FixedFunction
 from ..formula.nonlinear import Sampled
+from ..formula.reading import read_finite
 from ..formula.systems import Arguments
+from ..problem.candidates import read_candidate_enclosure
 from ..problem.reading import DEFAULT_INTERVAL
 from ..series.balls import from_sage, real_up, to_complex_ball, to_real_ball
+from ..series.chebyshev import Series
 from ..series.scalars import ONE, Bound, abs_up, log2_up
-from ..solver.system.solution import SmoothUnknown, SplitUnknown
+from ..series.segment import Segment
 from ..solver.pieces.split import SolutionPiece, SplitSolution
 from ..solver.solution import Solution
-from ..series.chebyshev import Series
-from ..series.segment import Segment
-from ..formula.reading import read_finite
-from ..problem.candidates import read_candidate_enclosure
+from ..solver.system.solution import SmoothUnknown, SplitUnknown
 from ..terms.reading.numbers import is_sequence
 from .claim import Claim, Ray, is_infinite
 from .operand import Operand

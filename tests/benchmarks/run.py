@@ -7,6 +7,7 @@ import against_ore_algebra
 import against_sollya
 import features
 import large
+import nonlinear
 import report
 import systems
 from measuring import Absent
@@ -24,6 +25,9 @@ SECTIONS = {
     "mpmath": systems.against_mpmath,
     "lengths": systems.lengths,
     "cash": systems.cash_problems,
+    "nonlinear": nonlinear.costs,
+    "lorenz": nonlinear.long_orbit,
+    "cash-nonlinear": nonlinear.cash_problems,
     "scale": large.scale,
     "scaling": large.scaling,
 }

@@ -95,6 +95,20 @@ def test_order_zero_has_no_initial_point():
     check(approximate(x * y == pi, interval=(1, 2)), "pi/x")
 
 
+@pytest.mark.parametrize(
+    "equation, data, slope",
+    [
+        (dy == y**2, {"initial": [1]}, 1),
+        (dy * y == 1, {"initial": [1]}, 1),
+        (dy == x + sin(y), {"initial": [1]}, sin(1)),
+        (dy == y, {"conditions": [y(x=0) ** 2 == 1]}, 1),
+    ],
+)
+def test_non_linear_problems_are_answered(equation, data, slope):
+    f = approximate(equation, interval=(0, HALF), **data)
+    assert 1 in f(0) and abs(f.derivative()(0) - QQ(SR(slope).n(100))) < QQ(1e-14)
+
+
 def test_the_variable_keeps_its_name():
     assert approximate(diff(u, t) == u, [1]).polynomial().variable_name() == "t"
 
@@ -102,9 +116,6 @@ def test_the_variable_keeps_its_name():
 @pytest.mark.parametrize(
     "equation, data, message",
     [
-        (dy == y**2, {"initial": [1]}, r"not linear.* y\(x\)\^2"),
-        (dy * y == 1, {"initial": [1]}, "not linear"),
-        (dy == x + sin(y), {"initial": [1]}, r"not linear.* sin\(y\(x\)\)"),
         (dy == a * y, {"initial": [1]}, r"\ba\b.*parameter"),
         (dy == y(x=2 * x), {"initial": [1]}, r"y\(2\*x\)"),
         (dy == u, {"initial": [1]}, "second unknown"),
@@ -120,7 +131,6 @@ def test_the_variable_keeps_its_name():
         (dy == y, {"conditions": [y == 1]}, "depends on x"),
         (dy == y, {"conditions": [y(x=0)]}, "lacks a value"),
         (dy == y, {"conditions": [u(t=0) == 1]}, "second unknown"),
-        (dy == y, {"conditions": [y(x=0) ** 2 == 1]}, "not linear"),
         (dy == tan(2 * x), {"initial": [0]}, r"tan\(2\*x\).*pole"),
         (x * dy + y == cos(x), {"initial": [2]}, "no solution"),
         (x * dy == cos(x), {"initial": [0]}, "logarithm"),

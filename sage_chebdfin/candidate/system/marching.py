@@ -11,7 +11,8 @@ from gmpy2 import mpq
 from ... import limits, progress
 from ...errors import InputError
 from ...problem.system.nonlinear import Nonlinear
-from ...proof.nonlinear.along import Sides, readings
+from ...proof.nonlinear.along import Outside, Sides, curves, readings
+from ...proof.nonlinear.tube import tube_values
 from ...proof.system.operator import Cell, Form, Reading
 from ...proof.system.residual import Candidate
 from ...series.chebyshev import Series
@@ -44,7 +45,15 @@ def march(problem: Nonlinear, sketch: Sketch, bits: int) -> Candidate:
         guess = Candidate([cell], [list(map(constant, values))])
         newton = Newton(problem, sketch, guess, _FIRST_DEGREE, True, conditions)
         newton.converge(bits)
-        return newton.parts[0]
+        [parts] = newton.parts
+        real = problem.segment.is_real() and all(p.is_real() for p in parts)
+        try:
+            tube_values(
+                problem.guards, curves(problem, cell, parts), [ZERO] * (len(parts) + 1), real
+            )
+        except Outside:
+            raise Diverged("it has left the domain of the formula") from None
+        return parts
 
     def first() -> _Step:
         cell = Cell(-ONE, ONE)

@@ -17,7 +17,7 @@ from ...enclosure.restriction import halves
 from ...errors import ProofError
 from ...problem.system.nonlinear import Nonlinear
 from ...proof.nonlinear.along import Along, Outside, Sides, largest
-from ...proof.system.operator import Cell, Form, Singular
+from ...proof.system.operator import Form, Singular
 from ...proof.system.residual import Candidate
 from ...series.chebyshev import Series
 from ...series.scalars import ONE, Bound, Scalar, abs_up, log2_up, power_of_two
@@ -142,7 +142,9 @@ class Newton:
             following = self._step(corrector, state)
         except (Outside, FloatingPointError, OverflowError):
             return None
-        return (state, following) if largest(following) <= (1 - damping / 4) * largest(step) else None
+        return (
+            (state, following) if largest(following) <= (1 - damping / 4) * largest(step) else None
+        )
 
     def _measure(self, parts: Parts) -> _State:
         progress.report("iterating Newton's method")
@@ -151,7 +153,9 @@ class Newton:
             sketch = partial(self._sketch, degree=degree)
             alongs.append(Along(self._problem, cell, series, sketch, bits))
         residuals = [[a.series for a in along.residual()] for along in alongs]
-        return _State(parts, alongs, residuals, *self._conditions(Candidate(self.mesh, parts), bits))
+        return _State(
+            parts, alongs, residuals, *self._conditions(Candidate(self.mesh, parts), bits)
+        )
 
     def _factor(self, state: _State) -> Corrector:
         n = len(self._problem.names)

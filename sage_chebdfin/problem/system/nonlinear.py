@@ -62,7 +62,9 @@ class Nonlinear(NamedTuple):
 def _centred(term: Term) -> Term:
     if term.kind == terms.BALL:
         return terms.scalar(term.value[1])
-    return Term(term.kind, term.value, tuple(map(_centred, term.operands))) if term.has_ball else term
+    return (
+        Term(term.kind, term.value, tuple(map(_centred, term.operands))) if term.has_ball else term
+    )
 
 
 def nonlinear_state(problem: Nonlinear) -> Any:

@@ -103,7 +103,9 @@ class _Reader:
     def __init__(self, entries: list[Any], rhs: Any, unknowns: Any, window: Segment) -> None:
         check_order(len(entries))
         sides = right_sides(rhs, len(entries))
-        if not all(isinstance(entry, Expression) for entry in entries) or any(map(is_source, sides)):
+        if not all(isinstance(entry, Expression) for entry in entries) or any(
+            map(is_source, sides)
+        ):
             raise InputTypeError(
                 "a non-linear problem needs symbolic equations, with no operator, matrix or model. "
                 "Write them in unknowns such as function('y')(x)"
@@ -165,7 +167,9 @@ class _Reader:
         tops = {self._name((u.name, u.order)): (u.name, u.order) for u in functions}
         rows, guards = [], []
         for term in self._read:
-            weights = {key: partial(term, top) for top, key in tops.items() if top in term.variables}
+            weights = {
+                key: partial(term, top) for top, key in tops.items() if top in term.variables
+            }
             inner = [a for a in term.walk() if a.kind in (terms.CALL, terms.POWER)]
             if any(a.variables & tops.keys() for a in (*inner, *weights.values())):
                 raise InputError(
@@ -176,7 +180,7 @@ class _Reader:
             rows.append(Combination(weights, rest))
             guards += inner
         found = solved(Equations(rows, list(self.unknowns), self._constants, self._variable))
-        equations = []
+        equations: list[Term] = []
         for name, first, order, _ in self.unknowns.values():
             equations += map(terms.variable, self.names[first + 1 : first + order])
             if name in self._constants:
@@ -244,7 +248,7 @@ class _Reader:
             if any(str(name) in self._constants for name in place.variables()):
                 raise InputError(
                     f"{what} is at the unknown point {quoted(place)}. Rescale {self._variable} so "
-                    "that the interval is fixed, and its unknown length is a factor in the equations"
+                    "that the interval is fixed, and its length is a factor in the equations"
                 )
             return read_number(place, f"a point in {what}")
 
@@ -266,12 +270,16 @@ class _Reader:
 
         def leaf(call: Any) -> Term:
             if is_integral(call) or str(Use(terms.ONE_TERM, call).argument) != str(dummy):
-                raise InputError(f"an integrand has {quoted(call)}. Take unknowns at {dummy} itself")
+                raise InputError(
+                    f"an integrand has {quoted(call)}. Take unknowns at {dummy} itself"
+                )
             return replaced(self._derivative(self._key(call)), {self._variable: own})
 
         term = _analytic(_translated(integrand, leaf, "the integrand"))
         self._check_variables(term, str(dummy))
-        term = replaced(term, dict.fromkeys((str(dummy), own.value), terms.variable(self._variable)))
+        term = replaced(
+            term, dict.fromkeys((str(dummy), own.value), terms.variable(self._variable))
+        )
         j = len(self.names)
         self.names.append(f"integral{j}({self._variable})")
         self._equations.append(term)

@@ -62,7 +62,9 @@ class Along:
         """Enclose the operator ``e -> e' - DF(u) e``. From here on, the accuracy is for floats."""
         self.bits = FLOAT_BITS
         gradients = (gradient(terms.negate(f), self._problem.names) for f in self._problem.slopes())
-        return [Row(scalar(ONE), {j: self(a) for j, a in g.items()}, scalar(ZERO)) for g in gradients]
+        return [
+            Row(scalar(ONE), {j: self(a) for j, a in g.items()}, scalar(ZERO)) for g in gradients
+        ]
 
     def _enclose(self, term: Term) -> Enclosure:
         if not term.variables:
@@ -126,8 +128,12 @@ def values(
 
 def readings(problem: Nonlinear, bits: int) -> list[Reading]:
     """Return the probes as linear forms. The parameter of a point is real, and in [-1, 1]."""
-    places = ((j, *in_parameter(point, problem.segment, bits + 64)) for _, j, point in problem.probes)
-    return [Reading(j, ONE, ZERO, max(t.real - r, -ONE), min(t.real + r, ONE)) for j, t, r in places]
+    places = (
+        (j, *in_parameter(point, problem.segment, bits + 64)) for _, j, point in problem.probes
+    )
+    return [
+        Reading(j, ONE, ZERO, max(t.real - r, -ONE), min(t.real + r, ONE)) for j, t, r in places
+    ]
 
 
 class Sides:

@@ -51,7 +51,7 @@ class Existence(NamedTuple):
 
 
 class _Hessian:
-    """The second derivatives of some ``functions``. ``terms`` has them after those and any guards."""
+    """Second derivatives. ``terms`` lists the ``functions``, the ``guards``, and then those."""
 
     def __init__(
         self, functions: Sequence[Term], names: tuple[str, ...], guards: Sequence[Term] = ()
@@ -101,7 +101,12 @@ class Kantorovich:
         sides: Sides,
         inverse: Inverse,
     ) -> None:
-        self.problem, self.candidate, self._sides, self._inverse = problem, candidate, sides, inverse
+        self.problem, self.candidate, self._sides, self._inverse = (
+            problem,
+            candidate,
+            sides,
+            inverse,
+        )
         self.linear = error_bounds(inverse, candidate, residuals, sides.misses)
         self._curves = [curves(problem, *pair) for pair in zip(*candidate)]
         self._inner = _Hessian(problem.slopes(), problem.names, problem.guards)

@@ -36,7 +36,7 @@ from .proving import argument
 #: The first proof has this many bits, which serve most requests, and later ones this margin.
 _FIRST_BITS, _MARGIN = 160, 16
 
-#: An unstable solution is followed with up to this many bits, even if more seem not to help.
+#: A proof that fails is tried with up to about this many bits, for no reason but its failure.
 _BLIND_BITS = 2000
 
 _GUESS = "That does not show that there is no solution. Pass a guess= that is nearer to one"
@@ -71,7 +71,12 @@ class Anchor(NamedTuple):
     def state(self) -> Any:
         number = terms.scalar_state
         cells = (
-            (number(cell.start), number(cell.end), tuple(map(_series_state, parts)), *map(number, r))
+            (
+                number(cell.start),
+                number(cell.end),
+                tuple(map(_series_state, parts)),
+                *map(number, r),
+            )
             for cell, parts, r in zip(*self.candidate, self.radii)
         )
         return tuple(cells), number(self.gap), int(self.real)
@@ -137,9 +142,15 @@ class NonlinearSolver:
 
     def state(self) -> Any:
         self.uniqueness_radius()
-        return "nonlinear", nonlinear_state(self.system), self._anchor.state() if self._anchor else ()
+        return (
+            "nonlinear",
+            nonlinear_state(self.system),
+            self._anchor.state() if self._anchor else (),
+        )
 
-    def pieces(self, index: int, order: int, radius: Bound) -> tuple[list[Piece], list[Any], list[Any]]:
+    def pieces(
+        self, index: int, order: int, radius: Bound
+    ) -> tuple[list[Piece], list[Any], list[Any]]:
         """Enclose a derivative of an unknown on each cell, within ``radius`` if the data allow."""
         term = self.system.derivative(self.system.unknowns[index].component, order)
         self._prove(_FIRST_BITS)
@@ -147,7 +158,11 @@ class NonlinearSolver:
         while True:
             found = list(self._enclosures(term))
             worst = max(a.radius for a in found)
-            if worst <= radius or self._is_final or (self.balls and previous and 2 * worst > previous):
+            if (
+                worst <= radius
+                or self._is_final
+                or (self.balls and previous and 2 * worst > previous)
+            ):
                 break
             previous = worst
             self._prove(self._bits + max(log2_up(worst / radius) + _MARGIN, self._bits // 8))
@@ -186,10 +201,12 @@ class NonlinearSolver:
                 may_stray = self.system.is_initial and not self.balls and bits < _BLIND_BITS
                 if self._bits and self.balls:
                     self._is_final = True
-                elif not worst or (previous and 2 * worst > previous and not may_stray):
+                elif worst < power_of_two(-_BLIND_BITS) or (
+                    previous and 2 * worst > previous and not may_stray
+                ):
                     raise self._no_contraction() from None
                 previous = worst
-                bits += max(log2_up(worst or ONE) * 9 // 8 + _FIRST_BITS // 2, bits // 2)
+                bits += max(log2_up(worst or ONE) + _FIRST_BITS, bits // 2)
 
     def _argument(self, candidate: Candidate, bits: int) -> Kantorovich:
         try:
@@ -259,7 +276,7 @@ class NonlinearSolver:
             yield Newton(problem, self._sketch, guess, guessing.DEGREE)
 
     def _check_end(self, stuck: Stuck, earlier: Scalar | None, bits: int) -> None:
-        """Raise if the solution is proved nearly up to a stop, or if fewer bits stopped there too."""
+        """Raise if the solution is proved nearly up to a stop, or fewer bits stopped there too."""
         x, point = self.system.variable, self.system.segment.from_unit
         origin, place = stuck.origin, stuck.place
         if place == origin:

@@ -26,8 +26,9 @@ _DEPTH = 6
 
 
 def argument(problem: Nonlinear, candidate: Candidate, compose: Compose, bits: int) -> Kantorovich:
-    """Enclose the residual to ``bits`` bits, and bound the inverse of the linearisation; or raise."""
-    residuals, cells = [], []
+    """Enclose the residual to ``bits`` bits, and bound the inverse of the linearisation."""
+    residuals = []
+    cells: list[tuple[Cell, list[Row]]] = []
     for k, (cell, parts) in enumerate(zip(*candidate)):
         progress.report("enclosing the residual", k / len(candidate.mesh))
         found = list(_enclosed(problem, cell, parts, compose, bits, _DEPTH))

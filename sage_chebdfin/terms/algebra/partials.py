@@ -54,7 +54,9 @@ def _outer(term: Term, k: int) -> Term:
         if k:
             return terms.mul(terms.call("log", base), term)
         return terms.mul(exponent, terms.power(base, terms.add(exponent, terms.MINUS_ONE)))
-    plain = rebuilt(term, (terms.variable(f"_{j}") if a.variables else a for j, a in enumerate(parts)))
+    plain = rebuilt(
+        term, (terms.variable(f"_{j}") if a.variables else a for j, a in enumerate(parts))
+    )
     defined = definition(plain)
     slope = partial_derivative(plain, k) if defined is None else partial(defined, f"_{k}")
     return replaced(slope, {f"_{j}": parts[j] for j in varying(term)})
