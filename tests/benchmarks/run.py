@@ -9,6 +9,7 @@ import features
 import integrals
 import large
 import report
+import systems
 from measuring import Absent
 
 SECTIONS = {
@@ -24,6 +25,9 @@ SECTIONS = {
     "pieces": integrals.pieces,
     "integrals": integrals.against_arb(30),
     "integrals-300": integrals.against_arb(300),
+    "mpmath": systems.against_mpmath,
+    "lengths": systems.lengths,
+    "cash": systems.cash_problems,
     "scale": large.scale,
     "scaling": large.scaling,
 }
