@@ -6,6 +6,7 @@ from pathlib import Path
 import against_ore_algebra
 import against_sollya
 import features
+import integrals
 import large
 import nonlinear
 import report
@@ -22,6 +23,9 @@ SECTIONS = {
     "singular": features.singular,
     "expressions": features.expressions,
     "zeros": features.zeros,
+    "pieces": integrals.pieces,
+    "integrals": integrals.against_arb(30),
+    "integrals-300": integrals.against_arb(300),
     "mpmath": systems.against_mpmath,
     "lengths": systems.lengths,
     "cash": systems.cash_problems,
