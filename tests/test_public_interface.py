@@ -14,6 +14,7 @@ ChebyshevModel.subs(in_dict=None, **named)
 ChebyshevModel.substitute(in_dict=None, **named)
 ChebyshevModel.coefficients()
 ChebyshevModel.problem()
+ChebyshevModel.uniqueness_radius()
 ChebyshevModel.degree()
 ChebyshevModel.interval()
 ChebyshevModel.polynomial(*, limits=None)
@@ -70,6 +71,7 @@ PiecewiseModel
 PiecewiseModel.subs(in_dict=None, **named)
 PiecewiseModel.substitute(in_dict=None, **named)
 PiecewiseModel.problem()
+PiecewiseModel.uniqueness_radius()
 PiecewiseModel.degree()
 PiecewiseModel.interval()
 PiecewiseModel.error_bound()
@@ -96,7 +98,7 @@ PiecewiseModel.jumps()
 ProofError: ChebDFinError, ArithmeticError
 SingularityError: ChebDFinError, ValueError
 approximate(problem, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1), degree=None,
-    eps=None, split=None, unknowns=None, limits=None)
+    eps=None, split=None, unknowns=None, guess=None, limits=None)
 chebyshev_recurrence(L, *, interval=(-1, 1), limits=None)
 clenshaw(L, initial=None, *, conditions=None, degree, N=None, ring=Rational Field, at=0,
     interval=(-1, 1), rhs=0, limits=None)
@@ -109,7 +111,7 @@ rational_expansion(y, eps, f=None, *, interval=(-1, 1), limits=None)
 tau_residual(L, initial=None, *, conditions=None, N, ring=Rational Field, at=0, interval=(-1, 1),
     rhs=0, limits=None)
 validate(problem, candidate, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1),
-    method='residual', ring=None, unknowns=None, limits=None)
+    method='residual', ring=None, unknowns=None, guess=None, limits=None)
 value_at(point, derivative=0)
 """
 
