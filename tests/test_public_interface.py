@@ -19,6 +19,7 @@ ChebyshevModel.substitute(in_dict=None, **named)
 ChebyshevModel.coefficients()
 ChebyshevModel.problem()
 ChebyshevModel.certificate(*, limits=None)
+ChebyshevModel.uniqueness_radius()
 ChebyshevModel.degree()
 ChebyshevModel.interval()
 ChebyshevModel.polynomial(*, limits=None)
@@ -78,6 +79,7 @@ PiecewiseModel.subs(in_dict=None, **named)
 PiecewiseModel.substitute(in_dict=None, **named)
 PiecewiseModel.problem()
 PiecewiseModel.certificate(*, limits=None)
+PiecewiseModel.uniqueness_radius()
 PiecewiseModel.degree()
 PiecewiseModel.interval()
 PiecewiseModel.error_bound()
@@ -106,7 +108,7 @@ PiecewiseModel.jumps()
 ProofError: ChebDFinError, ArithmeticError
 SingularityError: ChebDFinError, ValueError
 approximate(problem, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1), degree=None,
-    eps=None, split=None, unknowns=None, limits=None)
+    eps=None, split=None, unknowns=None, guess=None, limits=None)
 chebyshev_recurrence(L, *, interval=(-1, 1), limits=None)
 clenshaw(L, initial=None, *, conditions=None, degree, N=None, ring=Rational Field, at=0,
     interval=(-1, 1), rhs=0, limits=None)
@@ -117,12 +119,12 @@ enclose_integral(expression, interval, *, eps=None, limits=None)
 enclose_roots(expression, interval, *, eps=None, multiplicities=False, limits=None)
 minimax(problem, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1), degree=None,
     eps=None, relative=False, monomials=None, fixed=0, formats=None, split=False, unknowns=None,
-    limits=None)
+    guess=None, limits=None)
 rational_expansion(y, eps, f=None, *, interval=(-1, 1), limits=None)
 tau_residual(L, initial=None, *, conditions=None, N, ring=Rational Field, at=0, interval=(-1, 1),
     rhs=0, limits=None)
 validate(problem, candidate, initial=None, *, at=0, conditions=None, rhs=0, interval=(-1, 1),
-    method='residual', ring=None, unknowns=None, relative=False, limits=None)
+    method='residual', ring=None, unknowns=None, guess=None, relative=False, limits=None)
 value_at(point, derivative=0)
 """
 

@@ -11,6 +11,7 @@ import eigen
 import features
 import integrals
 import large
+import nonlinear
 import report
 import systems
 from measuring import Absent
@@ -35,6 +36,9 @@ SECTIONS = {
     "certificates": certificates.certificates,
     "mathieu": eigen.mathieu,
     "pryce": eigen.pryce_problems,
+    "nonlinear": nonlinear.costs,
+    "lorenz": nonlinear.long_orbit,
+    "cash-nonlinear": nonlinear.cash_problems,
     "scale": large.scale,
     "scaling": large.scaling,
 }
