@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from ..series.scalars import Bound, Scalar
 from ..series.segment import Segment
+from ..terms.terms import Term
 from .enclosure import Enclosure
 from .source import Source
 
@@ -93,6 +94,9 @@ class PiecewiseSource(ABC):
 
     def balls(self) -> list[str]:
         return []
+
+    def vanishing_order(self, point: Term) -> int:
+        return 0
 
     @abstractmethod
     def derivative(self) -> PiecewiseSource:

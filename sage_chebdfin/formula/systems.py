@@ -100,7 +100,8 @@ def _solve_linear(
         return as_system(read_unknowns(arguments))
     try:
         unknowns = read_unknowns(arguments)
-        if isinstance(refusal, (SingularityError, LimitError)):
+        # From initial values, the recurrence has tried pieces too, and is the cheaper solver.
+        if isinstance(refusal, SingularityError if conditions is None else (SingularityError, LimitError)):
             return as_system(unknowns)
     except NotLinear:
         raise

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import takewhile
 from math import factorial
 
 from gmpy2 import mpq
@@ -12,7 +14,7 @@ from ..terms.algebra.identities import is_zero, normal
 from ..terms.algebra.rational_functions import polynomial_term
 from ..terms.algebra.taylor import taylor_coefficients
 from ..terms.terms import Term
-from ..terms.values.constants import as_number, as_term, magnitude
+from ..terms.values.constants import Number, as_number, as_term, magnitude
 
 #: How many derivatives are worked out beyond those that are given.
 _FURTHER = 16
@@ -29,13 +31,22 @@ def known_zeros(problem: Problem, point: Term, first: int) -> int:
     return k - first
 
 
+def stated_zeros(zeros: Sequence[tuple[Number, int]], point: Term, components: range) -> int:
+    """Return how many components in a row are at a point among the pairs ``(point, component)``."""
+    here = {j for where, j in zeros if _is_at(where, point)}
+    return len(list(takewhile(here.__contains__, components)))
+
+
+def _is_at(where: Number, point: Term) -> bool:
+    return is_zero(normal(terms.subtract(as_term(where), point)))
+
+
 def _given(problem: Problem, point: Term) -> dict[int, Term]:
     """Return the Taylor coefficients that conditions on a single derivative fix."""
     known = {}
     for form, value in problem.initial.conditions() if problem.initial else problem.conditions:
         (weight, where, k), *others = form
-        is_here = not others and is_zero(normal(terms.subtract(as_term(where), point)))
-        if is_here and magnitude(weight) is not None:
+        if not others and _is_at(where, point) and magnitude(weight) is not None:
             divisor = terms.mul(as_term(weight), terms.scalar(factorial(k)))
             known[k] = normal(terms.divide(as_term(value), divisor))
     return known

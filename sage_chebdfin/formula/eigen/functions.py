@@ -24,6 +24,7 @@ from ...series.chebyshev import Series
 from ...series.scalars import ONE, ZERO, Bound, Scalar, log2_up, power_of_two, round_up
 from ...series.segment import Segment
 from ...series.substitution import line, substituted
+from ...solver.known import stated_zeros
 from ...solver.system.merging import SHORT, joined, within
 from ...terms import terms
 from ...terms.algebra import rewriting
@@ -60,6 +61,12 @@ class Eigenfunction(PiecewiseSource):
 
     def derivative(self) -> Eigenfunction:
         return replace(self, order=self.order + 1)
+
+    def vanishing_order(self, point: Term) -> int:
+        single = (c[0] for c in self.problem.conditions if len(c) == 1)
+        zeros = [(x, j) for w, x, j in single if w.kind == terms.SCALAR and not w.is_zero()]
+        first = self.problem.unknowns[self.name]
+        return 0 if self.order else stated_zeros(zeros, point, range(first, first + 1))
 
     def balls(self) -> list[str]:
         return self.mode.solver.shooter.balls

@@ -53,6 +53,11 @@ class Nonlinear(NamedTuple):
             term = along_flow(term, rates)
         return term
 
+    def zeros(self) -> list[tuple[Number, int]]:
+        """Return the pairs ``(point, component)`` that a condition sets to zero."""
+        alone = {*self.conditions, *(terms.subtract(terms.ZERO_TERM, c) for c in self.conditions)}
+        return [(x, j) for name, j, x in self.probes if terms.variable(name) in alone]
+
     def centred(self) -> Nonlinear:
         """Return the problem with the centre of each ball in its terms."""
         equations, conditions = (tuple(map(_centred, a)) for a in (self.equations, self.conditions))

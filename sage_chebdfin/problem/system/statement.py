@@ -6,7 +6,7 @@ from typing import Any, Callable, NamedTuple
 
 from ...series.segment import Segment, segment_from_state, segment_state
 from ...terms.terms import Term, term_from_state, term_state
-from ...terms.values.constants import Number, number_from_state, number_state
+from ...terms.values.constants import Number, as_term, magnitude, number_from_state, number_state
 
 #: A ``Term``, or the source of a model.
 Function = Any
@@ -67,6 +67,14 @@ class System(NamedTuple):
     variable: str
     text: str
     singular: tuple[int, ...] = ()
+
+    def zeros(self) -> list[tuple[Number, int]]:
+        """Return the pairs ``(point, component)`` that a condition sets to zero."""
+        return [
+            terms[0][1:]
+            for terms, value in self.constraints
+            if len(terms) == 1 and as_term(value).is_zero() and magnitude(terms[0][0]) is not None
+        ]
 
     def numbers(self) -> list[Number]:
         """Return the numbers in the conditions."""

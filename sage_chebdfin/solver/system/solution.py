@@ -23,7 +23,9 @@ from ...series.segment import Segment, segment_state
 from ...series.substitution import constant
 from ...terms import terms
 from ...terms.algebra.derivatives import nth_derivative
+from ...terms.algebra.taylor import vanishing_order
 from ...terms.values.constants import balls_in
+from ..known import stated_zeros
 from .coefficients import Operator, SourceOf
 from .merging import SHORT, joined, likely_degree, merged, take_jumps, within
 from .nonlinear import NonlinearSolver
@@ -166,6 +168,14 @@ class _Unknown:
 
     def balls(self) -> list[str]:
         return self.solver.balls
+
+    def vanishing_order(self, point: terms.Term) -> int:
+        system = self.solver.system
+        _, first, count, factor = system.unknowns[self.index]
+        if factor == terms.ONE_TERM:
+            return stated_zeros(system.zeros(), point, range(first + self.order, first + count))
+        own = stated_zeros(system.zeros(), point, range(first, first + count))
+        return max(own + vanishing_order(factor, point).count - self.order, 0)
 
     def derivative(self) -> Any:
         return replace(self, order=self.order + 1)

@@ -283,3 +283,8 @@ def test_a_piece_that_starts_before_a_branch_point_is_not_real():
     last = max(c for c in f.breakpoints() if c**2 < 2)
     value = RealBallField(2000)(2).sqrt() - last
     assert f(last).imag().overlaps(value.sqrt()) and f(2).imag().is_zero()
+
+
+def test_a_branch_point_at_an_irrational_end():
+    f = approximate(sqrt(pi - x), interval=(0, pi))
+    assert f(3).overlaps((RealBallField(100).pi() - 3).sqrt()) and f.error_bound() < 2e-16
