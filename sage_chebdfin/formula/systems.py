@@ -88,8 +88,7 @@ def _solve_linear(
         return finish(source)
     except (InputError, InputTypeError, SingularityError, LimitError) as error:
         # A limit on the size of the input itself holds for both solvers.
-        is_final = source is None and isinstance(error, (LimitError, NotLinear))
-        if is_final or not _is_equation(arguments):
+        if not _is_equation(arguments) or (source is None and isinstance(error, LimitError)):
             raise
         refusal = error
     if (general := _general_equation(arguments)) is not None:
