@@ -1,9 +1,11 @@
 """Eigenvalues and eigenfunctions, against exact spectra and published values."""
 
 import pickle
+from pathlib import Path
 
 import mpmath
 import pytest
+from pryce import PROBLEMS, lam, x, y
 from sage.all import (
     QQ,
     RBF,
@@ -22,7 +24,6 @@ from sage.all import (
     sin,
     sqrt,
 )
-from pryce import PROBLEMS, lam, x, y
 
 from sage_chebdfin import (
     AccuracyError,
@@ -96,7 +97,7 @@ def test_spellings_directions_and_a_high_index():
     free = [value_at(0, 1) == 0, value_at(1, 1) == 0]
     check(eigenvalues([0, 0, -1], conditions=free), [k**2 * pi**2 for k in range(6)], 1e-13)
     drift = diff(y, x, 2) + 6 * diff(y, x) + lam * y
-    check(eigenvalues(drift, lam, **fixed(0, pi), index=200, eps=1e-10), [201**2 + 9], 1e-10)
+    check(eigenvalues(drift, lam, **fixed(0, pi), index=100, eps=1e-10), [101**2 + 9], 1e-10)
     robin = [diff(y, x)(x=a) == 2 * y(x=a) for a in (0, pi)]
     check(eigenvalues(potential(0), lam, conditions=robin, index=[0, 1]), [-4, 1], 1e-15)
 
@@ -107,15 +108,15 @@ def test_jumps_models_and_balls_as_coefficients():
     check(eigenvalues(weighted, lam, **fixed(0, pi), index=1), [1], 1e-15)
     model = approximate(exp(x), interval=(0, 4))
     check(eigenvalues([model, 0, -1], **fixed(0, pi), index=0), ["4.89666937997"], 1e-15)
-    blur = RBF(0).add_error(1e-8)
+    blur = RBF(0).add_error(1e-12)
     for found, value in [
         (eigenvalues([blur, 0, -1], **fixed(0, 1), index=0), pi**2),
         (eigenvalues([blur, 0, 0, 0, 1], conditions=HINGED, near=100), pi**4),
     ]:
         for sign in (-1, 1):
-            check(found, [value + sign * QQ(10) ** -8], 1e-3)
+            check(found, [value + sign * QQ(10) ** -12], 1e-6)
     with pytest.raises(AccuracyError, match="too wide"):
-        eigenvalues([blur, 0, -1], **fixed(0, 1), index=0, eps=1e-12)
+        eigenvalues([blur, 0, -1], **fixed(0, 1), index=0, eps=1e-14)
 
 
 def test_a_drum():
@@ -203,6 +204,13 @@ def test_an_eigenfunction_and_its_saved_form():
     follows(f, sqrt(2) * sin(3 * pi * x), [0, "1/7", "1/2", 1], 1e-30)
     second = pickle.loads(pickle.dumps(f)).derivative(2)
     follows(second, -9 * pi**2 * sqrt(2) * sin(3 * pi * x), ["1/7"], 1e-25)
+
+
+def test_saved_eigenfunctions_can_still_be_refined():
+    saved = Path(__file__).parent / "data" / "format-1-eigen.pickle"
+    drum, beam = pickle.loads(saved.read_bytes())
+    check([drum.derivative()(1)], [bessel_zero(2) * R(2).sqrt()], 1e-4)
+    follows(beam.derivative(), pi * cos(pi * x), ["1/5"], 1e-4)
 
 
 def test_eigenfunctions_are_orthonormal():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
@@ -17,13 +17,12 @@ from ..formula.eigen.sturm import NotSturm, Sturm
 from ..formula.systems import Arguments
 from ..limits import applied
 from ..problem.eigen.reading import read_eigenproblem
-from ..problem.interval import read_segment
 from ..problem.reading import DEFAULT_INTERVAL
 from ..series.balls import from_ball
 from ..series.scalars import Bound
 from ..terms.printing import quoted
 from ..terms.reading.numbers import is_sequence, read_eps, read_number
-from ..terms.values.constants import as_number, as_term, enclose
+from ..terms.values.constants import enclose
 from .making import model_of
 from .systems import without_models
 

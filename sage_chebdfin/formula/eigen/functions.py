@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache, reduce
-from typing import Any, Callable, NamedTuple
+from functools import reduce
+from typing import Any, Callable
 
-from sage.all import MatrixSpace
 
 from ...enclosure import arithmetic
 from ...enclosure.cover import Cover, Piece, PiecewiseSource
@@ -16,7 +15,6 @@ from ...enclosure.goal import DEFAULT_ACCURACY
 from ...enclosure.source import derivative_text
 from ...errors import AccuracyError, InputError, ProofError
 from ...problem.eigen.statement import as_formula, eigenproblem_from_state, eigenproblem_state
-from ...problem.interval import read_segment
 from ...proof.eigen.steps import Ball, Undecided
 from ...proof.system.residual import size
 from ...series.balls import from_ball
@@ -31,7 +29,7 @@ from ...terms.algebra.derivatives import derivative
 from ...terms.terms import Term
 from ...terms.values.constants import enclose
 from ..pieces.source import PiecewiseFormula
-from .modes import Mode, mode_from_state
+from .modes import IndexedMode, Mode, mode_from_state
 from .shooting import Shot
 
 _LONGEST = 2000
@@ -181,7 +179,7 @@ class Eigenfunction(PiecewiseSource):
             pieces.append(Piece(cell, reduce(arithmetic.add, products, arithmetic.scalar(ZERO))))
         tails: list[Enclosure | None] = [None, None]
         for k, side in ((0, -1), (-1, 1)):
-            if isinstance(self.ends[k], float):
+            if isinstance(self.ends[k], float) and isinstance(self.mode, IndexedMode):
                 self.mode.check_decay(side, value, self.order)
                 last = pieces[k].enclosure
                 tails[k] = Enclosure(
@@ -194,7 +192,8 @@ def _component(shot: Shot, solution: list[Any], j: int) -> list[Piece]:
     """Enclose one component of a solution on each step."""
     pieces = []
     for k, (cell, step, vector) in enumerate(zip(shot.cells, shot.steps, solution)):
-        balls, radius = [], ZERO
+        balls: list[Ball] = []
+        radius = ZERO
         for column, c in enumerate(vector.list()):
             entry = step.entry(j, column)
             own = [c * a for a in entry.terms]

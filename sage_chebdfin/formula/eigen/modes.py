@@ -47,7 +47,10 @@ class IndexedMode:
         """
         solver, k = self.solver, self.index
         solver.widen(
-            {s: max([ZERO, *(s * (x - t.origin) for x in points)]) for s, t in solver.tails.items()}
+            {
+                s: max([ZERO, *(s * (x - t.origin) * 9 / 8 for x in points)])
+                for s, t in solver.tails.items()
+            }
         )
         mu = solver.mu(k, None if solver.shooter.balls else power_of_two(-2 * bits))
         centre, radius = from_ball(mu)
@@ -154,9 +157,8 @@ class NearbyMode:
         self._known: dict[int, tuple[Ball, Shot, list[Any]]] = {}
 
     def text(self) -> str:
-        return f"the eigenfunction for {self.problem.parameter} near {complex(self.centre):.8g}".replace(
-            "+0j", ""
-        )
+        value = f"{complex(self.centre):.8g}".replace("+0j", "").replace("j", "*I")
+        return f"the eigenfunction for {self.problem.parameter} near {value}"
 
     def state(self) -> Any:
         return *map(terms.scalar_state, (self.centre, self.radius, self.anchor[0])), self.anchor[1]

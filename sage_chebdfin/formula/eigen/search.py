@@ -13,10 +13,10 @@ from .shooting import Shot
 
 
 class Probe(NamedTuple):
-    """The ``count`` of eigenvalues below ``mu``; the phase over pi, the Wronskian and its growth."""
+    """The number of eigenvalues ``lower`` than ``mu``, the phase over pi, and the Wronskian."""
 
     mu: Scalar
-    count: int
+    lower: int
     phase: float
     miss: Scalar
     growth: float
@@ -44,7 +44,7 @@ def guess(probes: Sequence[Probe], k: int, start: Scalar, span: Bound) -> tuple[
     The search widens from ``start``, then follows the phase, then the Wronskian. Seen from outside
     a cluster of ``m`` eigenvalues, its root of order ``m`` is nearly linear.
     """
-    below, above = (sorted(p for p in probes if (p.count > k) == side) for side in (False, True))
+    below, above = (sorted(p for p in probes if (p.lower > k) == side) for side in (False, True))
     if not probes:
         return start + span * mpq(19, 64), math.inf
     if not (below and above):
@@ -55,26 +55,32 @@ def guess(probes: Sequence[Probe], k: int, start: Scalar, span: Bound) -> tuple[
         level = [p._replace(miss=p.miss * mpq(exp(-p.growth)), growth=0) for p in probes]
         return guess(level, k, start, span)
     low, high = below[-1], above[0]
-    width, order = high.mu - low.mu, high.count - low.count
-    misses = [abs(p.miss) for p in probes if p.count in (low.count, high.count)]
-    if order == 1 and len(misses) > 2 and 2 * misses[-1] > min(misses[:-1]):
-        share = 1 / (1 + abs(mpfr(high.miss / low.miss)) ** (1 / 3))
-        return low.mu + width * mpq(min(max(share, 0.125), 0.875)), math.inf
+    width, order = high.mu - low.mu, high.lower - low.lower
+    sides = (
+        [p for p in below[::-1] if p.lower == low.lower],
+        [p for p in above if p.lower == high.lower],
+    )
+    for side in sides:
+        # The last point has gained little on the one before it.
+        if side[0] == probes[-1] and side[1:] and abs(side[1].miss) < 2 * abs(side[0].miss):
+            share = 1 / (1 + abs(mpfr(high.miss / low.miss)) ** (1 / (order + 2)))
+            return low.mu + width * mpq(min(max(share, 0.125), 0.875)), math.inf
     nearest = sorted({p.phase: p.mu for p in probes}.items(), key=lambda pair: abs(pair[0] - k))
-    if order > 3 and len(nearest) > 2 and len({p.count for p in probes[-3:]}) == 3:
+    if order > 3 and len(nearest) > 2 and len({p.lower for p in probes[-3:]}) == 3:
         aim = k + (0.3 if k - low.phase < high.phase - k else -0.3)
         x = _interpolated([(mpq(phase - aim), mu) for phase, mu in nearest[:3]])
         if low.mu < x < high.mu:
             return x, math.inf
-    inner = {
-        (
-            p.miss
-            if order == 1
-            else mpq(abs(mpfr(p.miss)) ** (1 / order)) * (k + 0.5 < p.count or -1)
-        ): p.mu
-        for p in probes
-        if p.count in (low.count, high.count)
-    }
+    inner = {}
+    for sign, side in zip((-1, 1), sides):
+        # Beyond a fall of the Wronskian lies another eigenvalue.
+        least = 0
+        for p in side:
+            if abs(p.miss) > least:
+                inner[
+                    sign * (abs(p.miss) if order == 1 else mpq(mpfr(abs(p.miss)) ** (1 / order)))
+                ] = p.mu
+                least = abs(p.miss) * 17 / 16
     best = sorted(inner, key=lambda y: max(low.mu - inner[y], inner[y] - high.mu))
     is_ready = len(best) > 2 and (order == 1 or 16 * width < max(abs(low.mu), span))
     for size in (min(len(best), 4), 2) if is_ready else ():

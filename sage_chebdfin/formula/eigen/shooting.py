@@ -112,7 +112,8 @@ class Shooter:
             operator = Operator(
                 self._solver.system, self._solver.source_of, 0, power_of_two(20 - bits)
             )
-            found, pending = {}, operator.roots[::-1]
+            found: dict[Cell, Bound] = {}
+            pending = operator.roots[::-1]
             while pending:
                 progress.report("enclosing the coefficients")
                 limits.check("memory", len(found) * 100_000, ADVICE)
@@ -199,12 +200,13 @@ class Shooter:
         limits.check("precision", bits, ADVICE)
         _keep_parents(bits, n)
         operator, sizes = self.survey(bits)
-        plans, pending = [], list(mesh or sizes)[::-1]
+        plans: list[Any] = []
+        pending = list(mesh or sizes)[::-1]
         while pending:
             progress.report("choosing the steps")
             limits.check("memory", len(plans) * n * n * bits * (bits + 512) // 16, ADVICE)
             cell = root = pending.pop()
-            while root not in sizes:
+            while root.parent and root not in sizes:
                 root = root.parent
             singular = bool(cell.side(self.problem.singular))
             rows = self.rows(cell, sizes[root], value)

@@ -17,16 +17,16 @@ from sage.all import RBF, MatrixSpace
 from ... import limits
 from ...errors import AccuracyError, InputError, ProofError
 from ...problem.eigen.statement import Eigenproblem, as_formula
-from ...problem.interval import direction, is_real_path, read_segment
+from ...problem.interval import is_real_path, read_segment
 from ...proof.eigen.counting import count_below, turn, wronskian
 from ...proof.eigen.steps import Ball, Undecided
-from ...series.balls import from_ball, to_complex_ball, to_real_ball
+from ...series.balls import from_ball, to_real_ball
 from ...series.scalars import ONE, ZERO, Bound, Scalar, abs_up, log2_down, log2_up, power_of_two
 from ...terms import terms
 from ...terms.algebra.rewriting import value_at
 from ...terms.terms import Term
 from ...terms.values.cauchy import is_finite
-from ...terms.values.constants import Number, as_number, as_term, enclose, is_real
+from ...terms.values.constants import Number, as_number, as_term, enclose, is_real, magnitude
 from ...terms.values.evaluation import to_ball
 from .search import Probe, growth, guess, rounded
 from .shooting import ADVICE, Shooter, Shot, point
@@ -92,8 +92,8 @@ class Sturm:
                 {w: f for w, f in c.items() if w != parameter},
                 {terms.scalar(self.sign): c[parameter]},
             )
-            quotients = (terms.divide(as_formula(a), as_formula(lead)) for a in parts)
-            self.tails[side] = Tail(*quotients, side, origin, problem.variable)
+            drift, free, weight = (terms.divide(as_formula(a), as_formula(lead)) for a in parts)
+            self.tails[side] = Tail(drift, free, weight, side, origin, problem.variable)
         self.threshold = min((tail.threshold for tail in self.tails.values()), default=math.inf)
         if self.threshold < -(2.0**100):
             raise self._continuous(0)
@@ -112,6 +112,8 @@ class Sturm:
                 "each condition must be at one end of the interval, without the parameter"
             )
         a, b = (as_number(terms.add(*(w for w, _, j in condition if j == k))) for k in (0, 1))
+        if magnitude(a) is None and magnitude(b) is None:
+            raise InputError("a condition cannot be told from 0 == 0. Replace it")
         if not b:
             return sides[0], (terms.ZERO_TERM, terms.scalar(-sides[0]))
         slope = as_number(terms.divide(as_term(a), as_term(b)))
@@ -128,9 +130,9 @@ class Sturm:
         self._probes: list[Probe] = []
         self._unit: Bound | None = None
 
-    def widen(self, cuts: dict[int, Scalar]) -> bool:
+    def widen(self, cuts: dict[int, Any]) -> bool:
         """Move the cuts out to these distances, and return whether any has moved."""
-        wider = {side: max(x, cuts.get(side, x)) for side, x in self.cuts.items()}
+        wider = {side: max(x, cuts.get(side) or x) for side, x in self.cuts.items()}
         if moved := wider != self.cuts:
             self._cut(wider)
         return moved
@@ -234,7 +236,7 @@ class Sturm:
             ball = to_real_ball(rounded(mu, radius / 16), needed, radius)
             centre, reach = from_ball(ball)
             try:
-                counts = [self.probe(centre + side * reach, needed).count for side in (-1, 1)]
+                counts = [self.probe(centre + side * reach, needed).lower for side in (-1, 1)]
             except Undecided:
                 if not (self.shooter.balls and extra):
                     extra += 32 + extra // 2
@@ -333,7 +335,7 @@ class Sturm:
         if mu >= self.threshold:
             raise ProofError("the guess lies in the continuous spectrum. Give one outside it")
         while True:
-            k = self.probe(mu + self.unit() / 3**30, 3 * _ROUGH).count
+            k = self.probe(mu + self.unit() / 3**30, 3 * _ROUGH).lower
             if not self.widen(
                 {side: min(t.cut(mu, 16) or math.inf, _FARTHEST) for side, t in self.tails.items()}
             ):

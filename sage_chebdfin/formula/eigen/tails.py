@@ -17,6 +17,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ...errors import ChebDFinError
+from ...problem.interval import direction
 from ...series.balls import to_complex_ball
 from ...series.scalars import ONE, Scalar, power_of_two
 from ...terms import terms
@@ -25,14 +26,13 @@ from ...terms.algebra.holomorphic import evaluator
 from ...terms.algebra.switches import has_switch
 from ...terms.terms import Term
 from ...terms.values.constants import as_number, is_real
-from ...problem.interval import direction
 from ..pieces.source import PiecewiseFormula
 
 #: The distances from the origin at which a tail may be cut.
 _OFFSETS = [(8 + k % 8) * power_of_two(k // 8 - 3) for k in range(-8 * 24, 8 * 20 + 1)]
 
 
-def sign_on(term: Term, ends: tuple[Any, Any], variable: str) -> int:
+def sign_on(term: Term, ends: tuple[Any, ...], variable: str) -> int:
     """Return the sign that a term is proved to have, but for isolated zeros; or else 0."""
     if not term.variables:
         return direction(0 * ONE, as_number(term)) if is_real(as_number(term)) else 0
@@ -89,7 +89,7 @@ class Tail:
         """Guess the distance by which the square of a solution has lost some bits, if it does."""
         with np.errstate(all="ignore"):
             squares = np.nan_to_num(-self._samples[0] - float(mu) * self._samples[1], nan=math.inf)
-            start = np.flatnonzero(squares < 0).max(initial=-1) + 1
+            start = np.flatnonzero(squares < 0).max(initial=squares.argmin() - 1) + 1
             rates = np.sqrt(squares[start:])
             gains = np.cumsum((rates[:-1] + rates[1:]) * np.diff(np.array(_OFFSETS[start:], float)))
         enough = np.flatnonzero(gains > bits * math.log(2))

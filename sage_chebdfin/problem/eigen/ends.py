@@ -26,7 +26,7 @@ class Selection(NamedTuple):
     def implies(self, side: int, point: Term, order: int) -> bool:
         """Return whether this derivative of ``y`` is evidently zero at a singular end."""
         e = self.exponents[side]
-        if order == 1 and e.is_zero() and len(self.coefficients) == 3:
+        if order == 1 and self.factor == terms.ONE_TERM and len(self.coefficients) == 3:
             return all(series_at(f, point, 1) == [e] for f in self.coefficients[0].values())
         return is_positive(terms.subtract(e, terms.scalar(order)))
 
@@ -44,7 +44,8 @@ def selected(coefficients: Sequence[Pencil], path: Sequence[Any], variable: str)
         return Selection(coefficients)
     formulas = list(map(as_formula, others))
     sample = terms.add(*(terms.mul(f, terms.PI if w.variables else w) for w, f in lowest.items()))
-    start, end = (None if isinstance(x, (float, Constant)) else x for x in (path[0], path[-1]))
+    rational: list[Any] = [None if isinstance(x, (float, Constant)) else x for x in path]
+    start, end = rational[0], rational[-1]
     shifts = {}
     for side, point in ((-1, start), (1, end)):
         if point is not None:

@@ -155,9 +155,10 @@ def _assembled(
         raise InputError(f"the parameter {name} is in neither the equation nor the conditions")
     text = _text(given, sides)
     first = {f: sum(list(orders.values())[:k]) for k, f in enumerate(orders)}
-    selection, top = Selection([]), ()
+    selection = Selection([])
+    top: tuple[Pencil, ...] = ()
     if len(orders) == 1:
-        keys = [(*orders, k) for k in range(count + 1)]
+        keys = [(equations.names[0], k) for k in range(count + 1)]
         coefficients = [given[keys[0][0]].get(key, {}) for key in keys]
         selection, top = selected(coefficients, path, variable), tuple(coefficients[-2:])
         given = {keys[0][0]: dict(zip(keys, selection.coefficients))}

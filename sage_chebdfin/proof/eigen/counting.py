@@ -84,8 +84,8 @@ def count_below(
     ``vectors`` has the solution that meets the left condition at the ends of the steps, and starts
     with an angle in ``[0, pi)``. The vector ``last`` meets the right one, and has an angle in
     ``(0, pi]``. By Sturm's theorem, eigenvalue ``k`` is where the ``phase`` from that to the final
-    angle rises through ``k pi``. So the count is ``ceil(phase / pi)``; its parity is the sign of the
-    Wronskian, and a rough phase gives the rest.
+    angle rises through ``k pi``. So the count is ``ceil(phase / pi)``; its parity is the sign of
+    the Wronskian, and a rough phase gives the rest.
     """
     angle = _PI / 2
     for step, length, before, after in zip(turns, lengths, vectors, vectors[1:]):

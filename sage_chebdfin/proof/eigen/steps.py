@@ -168,7 +168,7 @@ class Step:
         return MatrixSpace(self.field, n)(values)
 
     def _column(self, start: int) -> tuple[list[list[list[Any]]], Ball]:
-        """Return the real and imaginary parts of each component, highest power first, and the error."""
+        """Return the parts of each component, highest power first, and a bound on the error."""
         n, bits, kinds = len(self.rows), self._bits, range(2 - self.real)
         u = [[[mpz((i, kind) == (start, 0)) << bits] for kind in kinds] for i in range(n)]
         slopes: list[list[list[Any]]] = [[[] for _ in kinds] for _ in range(n)]
@@ -208,7 +208,7 @@ class Step:
 
     @staticmethod
     def _extend(plans: list[Any], k: int, divisor: Any, singular: bool) -> None:
-        """Add term ``k`` to some parts. Rounding leaves less than ``divisor`` in their equations."""
+        """Add term ``k`` to some parts. Rounding leaves under ``divisor`` in each equation."""
         for _, part, _ in plans if singular else ():
             part.insert(0, 0)
         totals = [sum([sum(map(mul, a, v)) for a, v in pairs]) for pairs, _, _ in plans]
