@@ -7,6 +7,7 @@ import against_ore_algebra
 import against_sollya
 import eigen
 import features
+import integrals
 import large
 import report
 import systems
@@ -22,6 +23,9 @@ SECTIONS = {
     "singular": features.singular,
     "expressions": features.expressions,
     "zeros": features.zeros,
+    "pieces": integrals.pieces,
+    "integrals": integrals.against_arb(30),
+    "integrals-300": integrals.against_arb(300),
     "mpmath": systems.against_mpmath,
     "lengths": systems.lengths,
     "cash": systems.cash_problems,
