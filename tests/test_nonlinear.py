@@ -224,6 +224,11 @@ def test_a_refinement_outside_the_anchor_is_refused():
     assert not upper._anchor.holds(upper._candidate, wide)
 
 
+def test_a_periodic_condition_is_no_initial_value():
+    f = approximate(dy == sin(Y) ** 2, conditions=[log(exp(I * Y(x=0))) == I / 2], **UNIT)
+    assert HALF in f(0) and 0 < f.uniqueness_radius() < 6
+
+
 def test_the_radius_of_other_models():
     for problem in (dy == Y**2, dy == Y, dy == cos(x) * Y):
         assert approximate(problem, [HALF]).uniqueness_radius() == Infinity

@@ -293,7 +293,10 @@ class _Reader:
             self._probe(self.unknowns[name].component, first, name)
         conditions, names = (*sides, *self._starts), tuple(probe.name for probe in self._probes)
         places = {as_term(probe.point) for probe in self._probes}
-        is_linear = not any(a.variables for g in conditions for a in gradient(g, names).values())
+        # A constant gradient is not enough: log(exp(I u)) has one, and is periodic.
+        slopes = (a for g in conditions for a in gradient(g, names).values())
+        inner = (a for g in conditions for a in g.walk() if a.kind in (terms.CALL, terms.POWER))
+        is_linear = not any(a.variables for a in (*slopes, *inner))
         return Nonlinear(
             tuple(self.names),
             tuple(self._equations),
