@@ -236,6 +236,12 @@ def test_the_radius_of_other_models():
         approximate(exp(x)).uniqueness_radius()
 
 
+def test_the_end_of_a_proof_is_not_rounded_past_the_pole():
+    start = 10**12
+    with pytest.raises(SingularityError, match=rf"up to x = {start}\.999\d*, .* = {start + 1}\."):
+        approximate(dy == Y**2, [1], at=start, interval=(start, start + 2))
+
+
 FREE = {"conditions": [Y(x=0) ** 2 == Y(x=1) ** 2, dy(x=0) == 0], "guess": 1}
 
 

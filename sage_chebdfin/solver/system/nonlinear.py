@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from decimal import Context
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -27,7 +28,16 @@ from ...proof.nonlinear.kantorovich import Existence, Kantorovich, NoContraction
 from ...proof.system.operator import Cell
 from ...proof.system.residual import Candidate
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, Bound, Scalar, log2_down, log2_up, power_of_two, round_down
+from ...series.scalars import (
+    ONE,
+    Bound,
+    Scalar,
+    abs_up,
+    log2_down,
+    log2_up,
+    power_of_two,
+    round_down,
+)
 from ...series.segment import Segment
 from ...terms import terms
 from ...terms.values.constants import balls_in
@@ -288,12 +298,14 @@ class NonlinearSolver:
         ends = [self._before(origin, place, share) for share in (10_000, 100, 10, 2)]
         proved = (t for t in ends[: None if is_firm else 1] if self._reaches(t, bits * 3 // 5))
         if (end := next(proved, None)) is not None or is_firm:
+            # Far from 0, the first digits are those of the initial point.
+            far = log2_up(abs_up(point(place) / (point(place) - point(origin))) + 1) * 3 // 10
             known = "is not proved to exist, and"
             if end is not None:
-                known = f"is proved to exist up to {x} = {_text(point(end), 15)}, but"
+                known = f"is proved to exist up to {x} = {_text(point(end), 15 + far)}, but"
             raise SingularityError(
                 f"the solution {known} seems to blow up, or to leave the domain of the formula, "
-                f"near {x} = {_text(point(place), 8)}. End the interval before that"
+                f"near {x} = {_text(point(place), 8 + far)}. End the interval before that"
             ) from None
 
     def _reaches(self, end: Scalar, bits: int) -> bool:
@@ -319,4 +331,8 @@ class NonlinearSolver:
 
 
 def _text(x: Scalar, digits: int) -> str:
-    return f"{complex(x) if x.imag else float(x):.{digits}g}".replace("j", "*I")
+    if x.imag:
+        return f"{_text(x.real, digits)}{'+' * (x.imag > 0)}{_text(x.imag, digits)}*I"
+    context = Context(prec=digits)
+    near = context.divide(int(x.real.numerator), int(x.real.denominator)).normalize(context)
+    return f"{near:f}" if 0 <= near.adjusted() < digits else f"{near:g}"
