@@ -212,6 +212,17 @@ def test_a_saved_solution_is_the_same_solution():
     check(saved["tangent"].derivative(), 1 + tan(x) ** 2, 1e-6)
 
 
+def test_a_refinement_leaves_the_proved_candidate_as_it_was():
+    f = approximate(dy == Y**2, conditions=[Y(x=1) ** 2 == 25], guess=5 / (6 - 5 * x), **UNIT)
+    solver = f._source.solver
+    solver._prove(180)
+    proved = solver._candidate
+    before = [[p.coefficients() for p in cell] for cell in proved.parts]
+    solver._prove(220)
+    assert len(solver.mesh()) > len(proved.mesh)
+    assert [[p.coefficients() for p in cell] for cell in proved.parts] == before
+
+
 def test_a_refinement_outside_the_anchor_is_refused():
     lower, upper = (
         approximate(ddy == -(Y**2) - 1, guess=g, **ZERO_ENDS)._source.solver

@@ -83,7 +83,8 @@ class Newton:
         _join(self.parts)
 
     def candidate(self) -> Candidate:
-        return Candidate(self.mesh, self.parts)
+        """Return a copy: the iteration goes on in its own lists, and a proof may outlive that."""
+        return Candidate(tuple(self.mesh), tuple(map(tuple, self.parts)))
 
     def _own_conditions(self, candidate: Candidate, bits: int) -> tuple[list[Form], list[Scalar]]:
         sides = Sides(self._problem, candidate, bits)
