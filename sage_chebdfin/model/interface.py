@@ -99,7 +99,9 @@ class Model(Operand):
 
         The distance is the largest modulus of the difference, in any unknown, any of its
         derivatives below its order, and any running integral of a condition: see the manual on
-        non-linear problems. The radius is infinite for a linear or an initial value problem.
+        non-linear problems. It is taken over the interval of the problem, even after
+        :meth:`restrict`, and a real solution excludes real ones only. The radius is infinite for a
+        linear or an initial value problem.
 
         EXAMPLES::
 
