@@ -49,6 +49,7 @@ class Scheme(NamedTuple):
 def schemes(kind: Format, p: Series, segment: Segment, zeros: list[Bound]) -> Iterator[Scheme]:
     """Yield schemes, the plainest first. The later ones keep a zero at a float among ``zeros``."""
     middle = kind.rounded(_short(segment.middle, segment.half / 16))
+    middle = middle if kind.holds(middle) else ZERO
     zero = next((z for z in zeros if kind.holds(z)), None)
     if p.degree() <= _HORNER_DEGREE:
         powers = in_powers(p, segment)

@@ -163,6 +163,15 @@ def test_a_ray_and_a_jump(tmp_path):
         assert abs(BALLS(t).erf() + step - BALLS(value)) < BALLS(code.error_bound())
 
 
+@pytest.mark.parametrize("format, most", [("single", 128), ("double", 1024)])
+def test_no_shift_is_past_the_largest_float(format, most, tmp_path):
+    quarter = 2 ** (most - 2)
+    model = approximate((x - 4 * quarter) / 3, interval=(3 * quarter, 5 * quarter))
+    code, points = model.to_c("f", format), np.array([float(3 * quarter)], format)
+    [value] = compiled(code, format.replace("single", "float"), "apart", tmp_path)(points)
+    assert abs(BALLS(float(value)) + BALLS(quarter) / 3) < BALLS(code.error_bound())
+
+
 def test_no_text_closes_the_comment():
     claim = approximate("exp(x)", degree=2)._claim
     source = c_code(claim, "*/ int a; /* /*/ **// ??/\n\\\n é", "f", "double", False).source()
