@@ -51,14 +51,19 @@ def least_error(
     ``q`` of the family. Two absolute errors differ by a ``q``, so ``nu = mu`` will do. Two relative
     errors differ by ``Z q / y``, so ``nu_i = mu_i y(x_i) / Z(x_i)``. With each ``nu_i`` and
     ``e(x_i)`` known to within a radius, the worst case is taken in both sums.
+
+    Where ``Z`` vanishes to a higher order than ``y`` does on a cell, ``p / y`` tends to 0 for every
+    member ``p``, and the relative error to 1.
     """
     xs, errors, factors = [], [], []
     for k, t in points:
         segment, a, zeros, is_jump = found.cells[k]
         x = segment.from_unit(t)
         others = prod((x - z) ** (family.zeros.count(z) - zeros.count(z)) for z in {*family.zeros})
-        if is_jump or not others:
+        if is_jump or abs(t) > 1:
             return ZERO
+        if not others:
+            return ONE
         xs.append(x)
         errors.append(_value(found.errors[k], t, found.errors[k].series.sum_norm()))
         value, radius = _value(a, t, floor_of(a)) if relative else (ONE, ZERO)

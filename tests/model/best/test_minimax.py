@@ -262,6 +262,12 @@ def test_validate_relative(formula, candidate, truth):
     assert lower <= BALLS(truth).mid() <= upper <= 1.01 * lower
 
 
+def test_a_zero_with_another_order_on_each_side():
+    model = minimax("max(x, x^2)", interval=("-1/2", "1/2"), degree=4, relative=True)
+    lower, upper = model.minimax_enclosure().endpoints()
+    assert lower <= 1 <= upper <= 1.001 * lower
+
+
 def test_an_unbounded_relative_error_says_where():
     with pytest.raises(InputError, match="unbounded at x = 0.333"):
         validate("log(3*x)", 3 * x - QQ(1001) / 1000, interval=("1/4", 1), relative=True)

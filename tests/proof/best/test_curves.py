@@ -49,6 +49,11 @@ def test_too_few_points_prove_nothing():
     assert least_error(LINES, found, [(0, ONE), (0, ONE), (0, -ONE)], False) == 0
 
 
+def test_a_point_outside_its_cell_proves_nothing():
+    points = [(0, -3 * ONE), (0, ZERO), (0, 3 * ONE)]
+    assert least_error(LINES, errors([0, 0, 1], 0, 0), points, False) == 0
+
+
 def test_a_quotient_counts_the_radius_of_the_derivative():
     class Parabola:
         """``5 x^2 / 2``, whose second derivative is only known to be within 1 of 4."""
