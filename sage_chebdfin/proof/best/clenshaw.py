@@ -70,7 +70,7 @@ class Clenshaw:
         shift = kind.unit(reach) / 2 * scale if centre else ZERO
         shift += eta if scale == power_of_two(log2_down(scale)) else max(kind.unit(ONE) / 2, eta)
         self._shift = float(shift / 2) + _TINY
-        self._errors = (total + self._sizes(self.series.derivative()) * self._shift) * _UP
+        self._errors = total, self._sizes(self.series.derivative()) * self._shift
         self._values = self._ranges(self.series, self._unit)
         self._points = self._ranges(line(0, 1), ONE)
 
@@ -108,5 +108,7 @@ class Clenshaw:
         s, t = (float((x - self._centre) * self._scale / 2) for x in (low, high))
         margin = self._shift + 2.0**-40
         arcs = (self._points[1] >= s - margin) & (self._points[0] <= t + margin)
-        found = self._values[0][arcs].min(), self._values[1][arcs].max(), self._errors[arcs].max()
+        # The computed point, and that at which the derivative counts, may be on different arcs.
+        error = sum(errors[arcs].max() for errors in self._errors) * _UP
+        found = self._values[0][arcs].min(), self._values[1][arcs].max(), error
         return Value.between(*(mpq(float(a)) * self._unit for a in found))
