@@ -27,7 +27,8 @@ _TYPES = {"double": "double", "single": "float", "float": "float"}
 
 _KEYWORDS = """auto break case char const continue default do double else enum extern float for goto
 if inline int long register restrict return short signed sizeof static struct switch typedef union
-unsigned void volatile while main asm typeof bool true false"""
+unsigned void volatile while main asm typeof bool true false alignas alignof constexpr nullptr
+static_assert thread_local typeof_unqual INFINITY NAN linux unix"""
 
 #: A less plain scheme is taken only if its bound is below this share of the plainer one's.
 _GAIN = mpq(7, 8)
@@ -252,8 +253,8 @@ def _head(claim: Claim, statement: str, name: str, bounds: list[Any], tiny: Boun
     comment = "".join(f" * {line}".rstrip() + "\n" for line in lines)
     return (
         f"/*\n{comment} */\n#include <float.h>\n\n"
-        "#if FLT_EVAL_METHOD < 0 || FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2 || "
-        "defined __FAST_MATH__\n"
+        "#if FLT_EVAL_METHOD < 0 || FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2 \\\n"
+        "    || defined __FAST_MATH__ || defined __ASSOCIATIVE_MATH__\n"
         '#error "the error bound needs each operation rounded in its own type, as written"\n'
         "#endif\n"
     )

@@ -185,6 +185,22 @@ def test_a_name_is_an_identifier(name):
         approximate("x").to_c(name)
 
 
+@pytest.mark.parametrize("name", ["linux", "nullptr", "NAN"])
+def test_a_name_is_free_in_every_dialect(name):
+    with pytest.raises(InputError, match="reserved"):
+        approximate("x").to_c(name)
+
+
+def test_a_compiler_that_reorders_is_refused():
+    def preprocessed(source):
+        command = [COMPILER, "-funsafe-math-optimizations", "-E", "-x", "c", "-"]
+        return subprocess.run(command, input=source, capture_output=True, text=True, check=False)
+
+    if COMPILER is None or "_MATH__" in preprocessed("__ASSOCIATIVE_MATH__").stdout:
+        pytest.skip("there is no C compiler that says when it reorders")
+    assert "as written" in preprocessed(approximate("x").to_c("f").source()).stderr
+
+
 def test_refusals():
     with pytest.raises(InputTypeError):
         approximate("x").to_c(3)
