@@ -26,8 +26,8 @@ from .errors import (
 from .limits import Limits
 from .model.best.code import CCode
 from .model.chebyshev import ChebyshevModel
-from .model.eigen import eigenpairs, eigenvalues
 from .model.piecewise import PiecewiseModel
+from .model.results.eigen import eigenpairs, eigenvalues
 from .problem.conditions import value_at
 from .problem.ore import differential_operators
 from .recurrence.chebyshev_recurrence import ChebyshevRecurrence, chebyshev_recurrence

@@ -21,9 +21,9 @@ from .model.best.measures import relative_error_of
 from .model.best.request import read_flag, read_request
 from .model.best.search import best_claim
 from .model.interface import Model
-from .model.making import error_of, model_of, model_of_source
 from .model.model import best_model
-from .model.systems import candidate_for, constant_ball, guess_from, without_models
+from .model.results.making import error_of, model_of, model_of_source
+from .model.results.systems import candidate_for, constant_ball, guess_from, without_models
 from .model.values.roots import root_balls
 from .problem.interval import is_real_path, read_interval, read_path, read_segment
 from .problem.reading import DEFAULT_INTERVAL

@@ -100,7 +100,9 @@ def _solve_linear(
     try:
         unknowns = read_unknowns(arguments)
         # From initial values, the recurrence has tried pieces too, and is the cheaper solver.
-        if isinstance(refusal, SingularityError if conditions is None else (SingularityError, LimitError)):
+        if isinstance(
+            refusal, SingularityError if conditions is None else (SingularityError, LimitError)
+        ):
             return as_system(unknowns)
     except NotLinear:
         raise

@@ -14,13 +14,13 @@ from ..series.norms import sup_norm
 from ..series.scalars import ZERO, abs_down
 from ..terms.printing import quoted
 from ..terms.reading.numbers import read_natural
-from . import arguments, text
+from . import text
 from .best import code, measures
 from .certificate.writing import certificate
 from .claim import Claim, is_infinite
 from .operand import Operand
-from .operations import calculus, cutting, switches
-from .systems import uniqueness_radius
+from .operations import arguments, calculus, cutting, switches
+from .results.systems import uniqueness_radius
 from .values import balls, pictures, roots
 from .values.points import infinity_of, subsegment
 

@@ -26,7 +26,7 @@ def _paragraph(text):
 def setting():
     """Return a paragraph on the machine and the software."""
     return _paragraph(
-        f"Each table is from one run of ``make bench`` on {platform.system()}, with {os.cpu_count()} "
+        f"Each table is one run of ``make bench`` on {platform.system()}, with {os.cpu_count()} "
         f"cores ({_processor()}): Sage {version}, Python {platform.python_version()}, gmpy2 "
         f"{gmpy2.version()}; {against_ore_algebra.description()}; {against_sollya.description()}. "
         "Times are wall-clock, and include the proof."

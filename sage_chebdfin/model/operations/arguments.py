@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import InputError, InputTypeError
-from ..problem.candidates import variable_of
-from ..terms.reading.numbers import is_sequence, read_natural
+from ...errors import InputError, InputTypeError
+from ...problem.candidates import variable_of
+from ...terms.reading.numbers import is_sequence, read_natural
 
 
 def _is_variable(value: Any, variable: str) -> bool:

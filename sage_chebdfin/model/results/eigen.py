@@ -7,22 +7,22 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from .. import progress
-from ..enclosure.goal import Goal
-from ..errors import InputError, InputTypeError
-from ..formula.eigen.functions import Eigenfunction
-from ..formula.eigen.modes import IndexedMode, Mode, NearbyMode
-from ..formula.eigen.nearby import Nearby
-from ..formula.eigen.sturm import NotSturm, Sturm
-from ..formula.systems import Arguments
-from ..limits import applied
-from ..problem.eigen.reading import read_eigenproblem
-from ..problem.reading import DEFAULT_INTERVAL
-from ..series.balls import from_ball
-from ..series.scalars import Bound
-from ..terms.printing import quoted
-from ..terms.reading.numbers import is_sequence, read_eps, read_number
-from ..terms.values.constants import enclose
+from ... import progress
+from ...enclosure.goal import Goal
+from ...errors import InputError, InputTypeError
+from ...formula.eigen.functions import Eigenfunction
+from ...formula.eigen.modes import IndexedMode, Mode, NearbyMode
+from ...formula.eigen.nearby import Nearby
+from ...formula.eigen.sturm import NotSturm, Sturm
+from ...formula.systems import Arguments
+from ...limits import applied
+from ...problem.eigen.reading import read_eigenproblem
+from ...problem.reading import DEFAULT_INTERVAL
+from ...series.balls import from_ball
+from ...series.scalars import Bound
+from ...terms.printing import quoted
+from ...terms.reading.numbers import is_sequence, read_eps, read_number
+from ...terms.values.constants import enclose
 from .making import model_of
 from .systems import without_models
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any, Callable, TypeVar
 
-from .. import limits
-from ..enclosure.cover import PiecewiseSource
-from ..enclosure.distance import distance, segment_of
-from ..enclosure.goal import Goal, with_visible_error
-from ..enclosure.source import Source
-from ..errors import ChebDFinError, InputError, LimitError, ProofError, SingularityError
-from ..formula.pieces.source import PiecewiseFormula
-from ..problem.candidates import read_candidate_enclosure
-from ..series.scalars import ZERO, Bound, bits_for
-from ..solver.validation import error_enclosure
-from .model import make_model, model_of_cover, polynomial_of_cover
+from ... import limits
+from ...enclosure.cover import PiecewiseSource
+from ...enclosure.distance import distance, segment_of
+from ...enclosure.goal import Goal, with_visible_error
+from ...enclosure.source import Source
+from ...errors import ChebDFinError, InputError, LimitError, ProofError, SingularityError
+from ...formula.pieces.source import PiecewiseFormula
+from ...problem.candidates import read_candidate_enclosure
+from ...series.scalars import ZERO, Bound, bits_for
+from ...solver.validation import error_enclosure
+from ..model import make_model, model_of_cover, polynomial_of_cover
 
 T = TypeVar("T")
 

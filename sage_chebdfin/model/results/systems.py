@@ -7,24 +7,24 @@ from typing import Any
 
 from sage.all import Infinity
 
-from ..enclosure.cover import Cover, Piece
-from ..errors import InputError
-from ..formula.fixed import FixedFunction
-from ..formula.nonlinear import Sampled
-from ..formula.reading import read_finite
-from ..formula.systems import Arguments
-from ..problem.candidates import read_candidate_enclosure
-from ..problem.reading import DEFAULT_INTERVAL
-from ..series.balls import from_sage, real_up, to_complex_ball, to_real_ball
-from ..series.chebyshev import Series
-from ..series.scalars import ONE, Bound, abs_up, log2_up
-from ..series.segment import Segment
-from ..solver.pieces.split import SolutionPiece, SplitSolution
-from ..solver.solution import Solution
-from ..solver.system.solution import SmoothUnknown, SplitUnknown
-from ..terms.reading.numbers import is_sequence
-from .claim import Claim, Ray, is_infinite
-from .operand import Operand
+from ...enclosure.cover import Cover, Piece
+from ...errors import InputError
+from ...formula.fixed import FixedFunction
+from ...formula.nonlinear import Sampled
+from ...formula.reading import read_finite
+from ...formula.systems import Arguments
+from ...problem.candidates import read_candidate_enclosure
+from ...problem.reading import DEFAULT_INTERVAL
+from ...series.balls import from_sage, real_up, to_complex_ball, to_real_ball
+from ...series.chebyshev import Series
+from ...series.scalars import ONE, Bound, abs_up, log2_up
+from ...series.segment import Segment
+from ...solver.pieces.split import SolutionPiece, SplitSolution
+from ...solver.solution import Solution
+from ...solver.system.solution import SmoothUnknown, SplitUnknown
+from ...terms.reading.numbers import is_sequence
+from ..claim import Claim, Ray, is_infinite
+from ..operand import Operand
 
 
 def without_models(arguments: Arguments) -> Arguments:
