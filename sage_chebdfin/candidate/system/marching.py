@@ -48,9 +48,9 @@ def march(problem: Nonlinear, sketch: Sketch, bits: int) -> Candidate:
         [parts] = newton.parts
         real = problem.segment.is_real() and all(p.is_real() for p in parts)
         try:
-            tube_values(
-                problem.guards, curves(problem, cell, parts), [ZERO] * (len(parts) + 1), real
-            )
+            # A cell that comes near a pole or a cut is costly to prove, so it is refused early.
+            radii = [ZERO] * (len(parts) + 1)
+            tube_values(problem.guards, curves(problem, cell, parts), radii, real, depth=2)
         except Outside:
             raise Diverged("it has left the domain of the formula") from None
         return parts

@@ -55,12 +55,26 @@ def test_each_term_of_the_error(equation, condition, error):
         ("0", "a - a^2 - 26/100"),
         ("0", "a - 1", 0, "1/(u - 1)"),
         ("1/10^9/(u - 1/2)", "a - 1"),
+        ("0", "a - 1 + 1/10^9/(a - 1/2)"),
     ],
-    ids=["blow-up", "no real root", "guard", "pole"],
+    ids=["blow-up", "no real root", "guard", "pole", "pole of the condition"],
 )
-def test_no_proof_without_a_solution(arguments):
+def test_no_proof_without_a_solution_or_across_a_pole(arguments):
     with pytest.raises(NoContraction):
         proof(*arguments).existence()
+
+
+def test_a_cell_that_cannot_be_enclosed_is_halved():
+    def picky(term, curves, bits):
+        return on_curves(term, curves, bits) if curves["u"].tail(0).sum_norm() < 1 else None
+
+    candidate = Candidate([WHOLE], [[line(3, 1)]])
+    whole, halved = (
+        argument(problem("1/u", "a - 3"), candidate, compose, 100).linear[0][0]
+        for compose in (on_curves, picky)
+    )
+    # The solution is sqrt(9 + 2 x), which is more than 0.68 from the candidate at 1.
+    assert mpq(68, 100) < halved < 2 * whole
 
 
 def test_a_real_candidate_does_not_make_the_solution_real():
