@@ -266,3 +266,11 @@ def test_refusals(equation, data, error, cause):
 def test_approximate_points_here():
     with pytest.raises(InputError, match="call eigenvalues"):
         approximate(potential(0), **fixed(0, 1))
+
+
+def test_a_natural_exponent_under_a_square_root_is_taken():
+    [ball] = eigenvalues(
+        [0, -pi / 4 / x, -1], conditions=[value_at(1) == 0], interval=(0, 1), index=0
+    )
+    zero = mpmath.findroot(lambda z: mpmath.besselj((mpmath.pi / 4 - 1) / 2, z), 2.2)
+    assert abs(float(ball) - zero**2) < 1e-12

@@ -10,7 +10,7 @@ from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra.rewriting import raised
 from ...terms.terms import Term
-from ...terms.values.constants import Constant, as_number, as_term, is_real
+from ...terms.values.constants import Constant, as_number, as_term, enclose, is_real, magnitude
 from ..system.singular import End, is_positive, natural, series_at, shifted
 from .statement import Pencil, as_formula
 
@@ -86,6 +86,13 @@ def _exponent(end: End) -> tuple[Term, bool] | None:
         raise InputError(f"the local exponents at {end.name} depend on a ball. Use exact numbers")
     if not is_real(as_number(high)):
         raise end.refusal(f"its local exponent {high} is not real")
+    n = terms.scalar(max(round(enclose(as_number(low), 64)[0].real), 0))
+    if natural(low) is None and magnitude(as_number(terms.subtract(low, n))) is None:
+        # A square root may hide a natural exponent, which the indicial equation then shows.
+        linear = terms.add(n, terms.MINUS_ONE, p[0])
+        if as_number(terms.add(terms.mul(n, linear), q[0])):
+            raise end.refusal(f"its local exponent {low} cannot be told from {n}")
+        low = n
     if natural(low) is None or natural(high) is not None:
         return high, True
     if not is_positive(terms.subtract(terms.HALF, gap)):
