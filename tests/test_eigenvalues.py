@@ -13,6 +13,7 @@ from sage.all import (
     ComplexBallField,
     RealBallField,
     abs_symbolic,
+    atan,
     cos,
     cosh,
     diff,
@@ -274,3 +275,10 @@ def test_a_natural_exponent_under_a_square_root_is_taken():
     )
     zero = mpmath.findroot(lambda z: mpmath.besselj((mpmath.pi / 4 - 1) / 2, z), 2.2)
     assert abs(float(ball) - zero**2) < 1e-12
+
+
+def test_a_jump_without_a_switch_does_not_hide_an_eigenvalue():
+    # p peaks at 30 and then decays, so a function that is constant beyond 1 has almost no energy.
+    operator = [0, -20 * x * atan(1 / (30 - x)), -1]
+    with pytest.raises(ProofError, match="continuous spectrum"):
+        eigenvalues(operator, conditions=[value_at(0) == 0], interval=(0, oo), index=0)

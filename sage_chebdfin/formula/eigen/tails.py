@@ -1,11 +1,11 @@
 """
 Where to cut an infinite interval, for the equation ``y'' + b y' + (c + mu w) y = 0``.
 
-For any ``g``, the function ``v = exp(-integral(g))`` leaves ``(c + mu w + g^2 - g' - b g) v``. A
-tail is *barred* at ``mu`` if that is negative on it. Then ``y / v`` is monotone for the solution
-that is smallest at infinity, and falls toward there; so at the cut that solution lies between those
-with ``y = 0`` and with ``y' + g y = 0``. The spectrum below ``mu`` is discrete, and these two
-conditions bracket it, from above and from below.
+For a continuous ``g``, the function ``v = exp(-integral(g))`` leaves
+``(c + mu w + g^2 - g' - b g) v``. A tail is *barred* at ``mu`` if that is negative on it. Then
+``y / v`` is monotone for the solution that is smallest at infinity, and falls toward there; so at
+the cut that solution lies between those with ``y = 0`` and with ``y' + g y = 0``. The spectrum
+below ``mu`` is discrete, and these two conditions bracket it, from above and from below.
 """
 
 from __future__ import annotations
@@ -53,13 +53,27 @@ def sign_on(term: Term, ends: tuple[Any, ...], variable: str) -> int:
     return 0
 
 
+def _is_continuous(term: Term, ends: tuple[Any, Any], variable: str) -> bool:
+    """Return whether a term is proved to have no jump, however it grows toward infinity."""
+    if not term.variables:
+        return True
+    x = terms.variable(variable)
+    damped = terms.divide(terms.call("arctan", term), terms.add(terms.ONE_TERM, terms.mul(x, x)))
+    try:
+        return not PiecewiseFormula(damped, ends, variable).cover(ONE / 16).jumps
+    except ChebDFinError:
+        return False
+
+
 class Tail:
     """One infinite end, beyond an ``origin``. Only :meth:`is_barred` proves anything."""
 
     def __init__(self, b: Term, c: Term, w: Term, side: int, origin: Scalar, variable: str) -> None:
         self.side, self.origin, self._variable = side, origin, variable
         self._b, self._c, self._w = b, c, w
-        self.g = terms.ZERO_TERM if has_switch(b) else terms.mul(terms.HALF, b)
+        ends = (origin + side * _OFFSETS[0], side * math.inf)[::side]
+        is_smooth = not has_switch(b) and _is_continuous(b, ends, variable)
+        self.g = terms.mul(terms.HALF, b) if is_smooth else terms.ZERO_TERM
         self._barred: dict[Term, list[tuple[Scalar, Scalar]]] = {}
         free, weight = (evaluator(f, 64, [variable]) for f in (self._remainder(self.g), w))
 
