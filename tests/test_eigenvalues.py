@@ -282,3 +282,11 @@ def test_a_jump_without_a_switch_does_not_hide_an_eigenvalue():
     operator = [0, -20 * x * atan(1 / (30 - x)), -1]
     with pytest.raises(ProofError, match="continuous spectrum"):
         eigenvalues(operator, conditions=[value_at(0) == 0], interval=(0, oo), index=0)
+
+
+@pytest.mark.parametrize("k", [1, 3])
+def test_the_sines_of_odd_index(k):
+    [(_, f)] = eigenpairs([0, 0, -1], conditions=[value_at(0) == 0, value_at(1) == 0], index=k)
+    for t in (QQ(1) / 7, QQ(6) / 7):
+        error = f(t) - R(2).sqrt() * ((k + 1) * R.pi() * t).sin()
+        assert error.contains_zero() and error.rad() < 1e-14

@@ -25,6 +25,9 @@ from .nearby import Nearby
 from .shooting import Shot, point
 from .sturm import Sturm
 
+#: Two places in a step, in half lengths: too near each other for both to be zeros.
+_PLACES = (ONE, ONE * 11 / 8)
+
 
 class IndexedMode:
     """An eigenfunction of a Sturm-Liouville problem, of weighted norm 1."""
@@ -63,11 +66,15 @@ class IndexedMode:
         shot = solver.shot(mu)
         left, right = (self._solutions(shot, side) for side in (-1, 1))
         inner = range(solver.start(shot, -1, False)[0], solver.start(shot, 1, False)[0] + 1)
-        regular = (j for j in inner if not shot.steps[j].singular)
-        middle = max(
-            regular, key=lambda j: (left[0][j][0, 0] * right[0][j][0, 0]).below_abs().mid()
-        )
-        x = shot.segment.from_unit(shot.cells[middle].start + shot.cells[middle].half)
+        regular = (shot.cells[j] for j in inner if not shot.steps[j].singular)
+        places = (cell.start + cell.half * s for cell in regular for s in _PLACES)
+
+        def size(x: Scalar) -> Any:
+            return (shot.value(left[0], x)[0, 0] * shot.value(right[0], x)[0, 0]).below_abs().mid()
+
+        x = max(map(shot.segment.from_unit, places), key=size)
+        middle = shot.place(x)[0]
+        anchors = [[shot.value(u, x) for u in own] for own in (left, right)]
         greens = []
         for other in (solver.shot(mu + j * h) for j in (-2, -1, 1, 2)):
             values = ([other.value(u, x) for u in self._solutions(other, side)] for side in (-1, 1))
@@ -76,11 +83,11 @@ class IndexedMode:
         height = (squared_value(greens, h.real()) / self._stiffness(x, bits, field)).sqrt()
         if not height > 0:
             raise Undecided("the norm is not known")
-        height = field(height if left[0][middle][0, 0].real() > 0 else -height)
+        height = field(height if anchors[0][0][0, 0].real() > 0 else -height)
         solution = []
         for j in range(len(shot.steps)):
             own = left if j <= middle else right
-            solution.append(height * _normalised([u[j] for u in own], [u[middle] for u in own]))
+            solution.append(height * _normalised([u[j] for u in own], anchors[j > middle]))
         return solver.sign * mu, shot, solution
 
     def _solutions(self, shot: Shot, side: int) -> list[list[Any]]:
