@@ -93,7 +93,7 @@ def _cover(
     fine = eps / 64
     runs = [_Run(*s[:2], *(side_of(s, sign, variable, fine) for sign in (1, -1))) for s in found]
     merged: list[_Run] = []
-    jumps = []
+    jumps, complex_gaps = [], []
     for left, right in zip([None, *runs], [*runs, None]):
         point = right.start if right else runs[-1].end
         sides = [*([left.last] if left else []), *([right.first] if right else [])]
@@ -110,6 +110,7 @@ def _cover(
                 jumps.append((point, values))
             elif point.low < point.high and (point.blurred or not is_smooth or point in kept):
                 extra = 2 * values.radius
+                complex_gaps += [point] * (point.blurred and not values.real)
         if right and not (left and is_smooth and point not in kept):
             merged.append(right._replace(extra=extra))
         else:
@@ -119,9 +120,12 @@ def _cover(
     pieces: list[Piece] = []
     for run in merged:
         # In its first gap, a run also stands for the one before, which may be complex.
-        is_mixed = run.extra and pieces and not pieces[-1].enclosure.real
+        if run.extra and pieces and not pieces[-1].enclosure.real:
+            complex_gaps.append(run.start)
+        gaps = [p for p in complex_gaps if p.high > run.start.low]
         for piece in _pieces(run, run is merged[-1], variable, eps, eager):
-            real = piece.enclosure.real and not (is_mixed and piece.segment.start < run.start.high)
+            start, end = piece.segment.start, piece.segment.end
+            real = piece.enclosure.real and not any(start < p.high and p.low < end for p in gaps)
             pieces.append(piece._replace(enclosure=piece.enclosure._replace(real=real)))
     first, last = merged[0], merged[-1]
     return Cover(

@@ -9,12 +9,14 @@ from sage.all import (
     QQ,
     RBF,
     SR,
+    I,
     RealBallField,
     cos,
     dumps,
     exp,
     loads,
     log,
+    max_symbolic,
     oo,
     pi,
     piecewise,
@@ -283,3 +285,10 @@ def test_a_piece_that_starts_before_a_branch_point_is_not_real():
     last = max(c for c in f.breakpoints() if c**2 < 2)
     value = RealBallField(2000)(2).sqrt() - last
     assert f(last).imag().overlaps(value.sqrt()) and f(2).imag().is_zero()
+
+
+def test_a_formula_that_is_complex_only_in_a_blurred_gap_is_not_real():
+    x, half, height = SR.var("x"), QQ("1/2"), QQ(10) ** -40
+    centre = RealBallField(200)(half).add_error(QQ(10) ** -30)
+    f = approximate(I * max_symbolic(0, height - abs(x - centre)), eps=1e-10)
+    assert f(half).imag().overlaps(RealBallField(200)(height))
