@@ -360,8 +360,8 @@ class Model(Operand):
         returned too. An exact model has one ball for each distinct zero, wherever it is.
 
         A change of sign across one of the :meth:`jumps` is no zero. A model without a formula does
-        not know its value at a jump: it refuses if a side may tend to zero, and else leaves the
-        jump out. With ``proof=False``, a jump is listed if its values may include zero.
+        not know its value at a jump: if that may be zero, the jump is a place that cannot be
+        decided.
 
         EXAMPLES::
 

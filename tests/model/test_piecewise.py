@@ -227,7 +227,8 @@ def test_roots():
 
 def test_a_change_of_sign_at_a_jump_is_no_zero():
     f = stepped() - QQ("3/2")
-    assert f.roots() == [] and [c.overlaps(R(THIRD)) for c in f.roots(proof=False)] == [True]
+    assert [c.overlaps(R(THIRD)) for c in f.roots(proof=False)] == [True]
+    assert (stepped() + 1).roots() == [] and approximate("abs(x)").derivative().roots() == []
     assert (approximate("1 + unit_step(x)") * X).roots() == [0]
     for right in ("x", "sin(x)"):
         with pytest.raises(ProofError, match="jump over zero"):
@@ -236,6 +237,14 @@ def test_a_change_of_sign_at_a_jump_is_no_zero():
         branches((-1, 0, 1), "sin(x) - 10^-21", "sin(x) + 10^-21", eps=mpq(1, 10**30)).truncate(
             9
         ).roots()
+
+
+def test_a_zero_that_is_only_the_value_at_a_jump_is_not_left_out():
+    sign = approximate("sgn(x)")
+    assert sign.roots() == [0]
+    for f in (2 * sign, sign * sign, sign(approximate("cos(x)/2", interval=(0, 3)))):
+        with pytest.raises(ProofError, match="jump over zero.*enclose_roots"):
+            f.roots()
 
 
 def test_extrema_and_norms():

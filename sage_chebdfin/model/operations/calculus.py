@@ -49,8 +49,12 @@ def integrated(claim: Claim) -> Claim:
 def derivative(claim: Claim, order: int) -> Claim:
     """Return a derivative of positive order, taken piece by piece."""
     wide_jump = any(jump.start != jump.end for jump in claim.jumps)
-    if not (wide_jump or any(part.approximation.slack for part in claim.parts)):
-        return _exact_derivative(claim, order)
+    is_exact = not (wide_jump or any(part.approximation.slack for part in claim.parts))
+    if is_exact:
+        exact = _exact_derivative(claim, order)
+        # Only the source tells whether a jump is a zero.
+        if not exact.jumps or claim.source is None:
+            return exact
     source = claim.source
     if source is None:
         raise ProofError(
@@ -61,6 +65,8 @@ def derivative(claim: Claim, order: int) -> Claim:
     limits.check("order", order, "Ask for a lower derivative")
     for _ in range(order):
         source = source.derivative()
+    if is_exact:
+        return replace(exact, origin=source)
     if isinstance(source, PiecewiseSource):
         # A bound far below the accuracy asked is luck, and may be out of the derivative's reach.
         eps = max(claim.upper, claim.eps / 4) or None

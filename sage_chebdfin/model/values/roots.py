@@ -66,12 +66,14 @@ def roots(claim: Claim, proof: bool) -> list[Any]:
         except ChebDFinError as error:
             failure = error
     places = _places(claim)
-    if failure is not None and not all(place.proved for place in places):
-        raise failure
-    if not proof:
+    # A jump may have any of its values, unless it is that of an equation, which has only limits.
+    if not proof or failure is not None or claim.source is None:
         boxes = ((jump, enclosure_box(jump.values)) for jump in claim.jumps)
         places += [Place(j.start, j.end, False) for j, box in boxes if abs(box.centre) <= box.sides]
-        places = [Place(group[0].start, _end(group), False) for group in _groups(places)]
+        groups = _groups(places)
+        places = [Place(g[0].start, _end(g), any(p.proved for p in g)) for g in groups]
+    if failure is not None and not all(place.proved for place in places):
+        raise failure
     if any(is_infinite(x) for place in places for x in place[:2]):
         raise ProofError(
             "the function is within its error bound of zero all the way to infinity, so its zeros "
@@ -211,10 +213,11 @@ def _undecided(places: list[Place], claim: Claim) -> str:
     if len(places) > _LISTED:
         listed += f" and in {len(places) - _LISTED} more places"
     cause = "no change of sign is proved, as at a double zero or a zero at an end"
+    advice = "Use a smaller eps or another interval"
     if claim.broken or any(any(claim.jumps_on(*place[:2])) for place in places):
         cause = "it may jump over zero, or only come close to it"
+        advice = "Give the whole formula to enclose_roots()"
     return (
         f"cannot decide whether there is a zero {listed}: the function is within its error bound "
-        f"of zero there, and {cause}. Use a smaller eps or another interval, or pass proof=False "
-        "to get these enclosures too"
+        f"of zero there, and {cause}. {advice}, or pass proof=False to get these enclosures too"
     )
