@@ -198,7 +198,7 @@ FUNCTIONS: dict[tuple[str, int], Entry] = {
         value=entire_in_order(_method("bessel_J"), special.first_kind_bound)),
     ("bessel_I", 2): Entry(
         "bessel_I(a - 1, z)/2 + bessel_I(a + 1, z)/2", _MODIFIED, "z",
-        value=entire_in_order(_method("bessel_I"), special.first_kind_bound)),
+        value=entire_in_order(special.bessel_i, special.first_kind_bound)),
     ("bessel_Y", 2): Entry(
         "bessel_Y(a - 1, z)/2 - bessel_Y(a + 1, z)/2", _BESSEL, "z",
         value=entire_in_order(_method("bessel_Y"))),

@@ -80,7 +80,33 @@ def arccoth(z: Ball) -> Ball:
     return times_i(z.parent().pi() / 2) if z.is_zero() else arctanh(~z)
 
 
+def _from_ends(f: Callable[[Ball, Ball], Ball], n: Ball, z: Ball) -> Ball | None:
+    """
+    Return a real ``f(n, z)``, monotonic for ``z > 0``, from the ends of a wide interval there.
+
+    For any other ``z``, return ``None``. Arb's own quadrature may take seconds on such a ball.
+    """
+    x, field = z.real(), z.parent()
+    if not (n.imag().is_zero() and z.imag().is_zero() and x > 0 and x.rad() > 2**-20):
+        return None
+    low, high = (f(n, field(end)).real() for end in x.endpoints())
+    return field(low.union(high)) if low.is_finite() and high.is_finite() else None
+
+
+def bessel_i(n: Ball, z: Ball) -> Ball:
+    """For a positive or integer order, each term of the series increases with ``z > 0``."""
+    increases = _is_integer(n) or n.real() > 0
+    value = _from_ends(lambda n, z: z.bessel_I(n), n, z) if increases else None
+    return z.bessel_I(n) if value is None else value
+
+
 def bessel_k(n: Ball, z: Ball) -> Ball:
+    """For a real order, the integral of ``exp(-z cosh(t)) cosh(n t)`` decreases with ``z > 0``."""
+    value = _from_ends(_bessel_k, n, z)
+    return _bessel_k(n, z) if value is None else value
+
+
+def _bessel_k(n: Ball, z: Ball) -> Ball:
     precision = z.parent().precision()
     if precision > 400 and n.imag().is_zero() and z.imag().is_zero() and z.real() > 0:
         # On the real axis Arb may resort to a quadrature, which takes seconds at 1,000 bits.

@@ -27,6 +27,16 @@ def test_a_wide_ball_holds_the_values_inside(name, count, seed):
         assert wide.overlaps(f(*points))
 
 
+@pytest.mark.parametrize("name", ["bessel_I", "bessel_K"])
+@pytest.mark.parametrize("order", [-1, -0.5, 0, 2.5])
+@pytest.mark.parametrize("low, high", [(0.25, 1.25), (13.75, 15.75)])
+def test_modified_bessel_functions_on_wide_real_balls(name, order, low, high):
+    ball = value_of(name, 2)(C(order), C(C(low).real().union(C(high).real())))
+    inside = [getattr(C(low + (high - low) * k / 8), name)(C(order)) for k in range(9)]
+    assert all(map(ball.overlaps, inside))
+    assert order == -0.5 or cauchy.radius(ball) < abs(inside[0] - inside[-1])
+
+
 @pytest.mark.parametrize("order", [-2.5, 0.25, 3.5])
 @pytest.mark.parametrize("point", [0.25, 0.875])
 def test_bounds_on_the_modulus(order, point):
