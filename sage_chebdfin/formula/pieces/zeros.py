@@ -35,6 +35,9 @@ from .points import EFFORTS, Point, balanced_on, sign_of, values
 #: How many intervals are tried in ball arithmetic, before a polynomial takes over.
 _BALLS = 96
 
+#: A step is too long for one polynomial if half of it seems this many bits below the rest.
+_SPREAD = 64
+
 
 def inner_points(start: Point, end: Point) -> tuple[Scalar, Scalar]:
     """Return two short rationals in order between two points; beside an infinity, of its sign."""
@@ -168,6 +171,8 @@ def _zeros_on(
     middle = values(factor, (a + b) / 2, (a + b) / 2, 256)
     sizes = [log2_above(ball.above_abs()) or 0 for ball in (*ends, middle) if sign_of(ball)]
     if not sizes or abs(max(sizes)) > limits.current().precision // 64:
+        return None
+    if len(sizes) == 3 and max(sizes) - sorted(sizes)[1] > _SPREAD:
         return None
     source = ExpressionSource(factor, Segment(a, b), variable)
     first = enclosure_on(source, power_of_two(max(sizes) - 64))
