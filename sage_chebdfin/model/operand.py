@@ -32,7 +32,7 @@ from .values import balls
 
 #: As with Sage's balls, a model is the last argument of its methods, except of these.
 _MODEL_FIRST = {"log", "gamma", "beta", "binomial", "arctan2"}
-_MODEL_FIRST |= {"hurwitz_zeta", "elliptic_e", "elliptic_f"}
+_MODEL_FIRST |= {"hurwitz_zeta", "elliptic_e", "elliptic_f", "real_nth_root"}
 
 
 class Operand(Element):

@@ -350,12 +350,20 @@ def _harmonic_number(z: Term, order: Term = terms.ONE_TERM) -> Term:
     return terms.subtract(terms.call("zeta", order), terms.call("hurwitz_zeta", order, after))
 
 
+def _real_root(z: Term, n: Term) -> Term:
+    if not (n.is_integer() and n.value > 0 and n.value % 2):
+        raise InputError(f"real_nth_root needs an odd positive n, not {quoted(n)}. Write a power")
+    size = terms.power(terms.call("abs", z), terms.scalar(1 / n.value))
+    return terms.mul(terms.call("sgn", z), size)
+
+
 #: Calls that stand for other terms.
 _REWRITTEN: dict[tuple[str, int], Callable[..., Term]] = {
     ("sqrt", 1): lambda z: terms.power(z, terms.HALF),
     ("log", 2): lambda z, base: terms.divide(terms.call("log", z), terms.call("log", base)),
     ("sinc", 1): lambda z: terms.ONE_TERM if z.is_zero() else terms.divide(terms.call("sin", z), z),
     ("lambert_w", 1): lambda z: terms.call("lambert_w", terms.ZERO_TERM, z),
+    ("real_nth_root", 2): _real_root,
     ("harmonic_number", 1): _harmonic_number,
     ("harmonic_number", 2): _harmonic_number,
 }

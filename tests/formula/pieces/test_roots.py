@@ -45,6 +45,8 @@ def check(balls, zeros, radius):
         ("exp(x) - x^2", (-(10**9), 10**9), {"-2*lambertw(1/2)": 1}),
         ("exp(-x^2)*sin(x)", (100, 104), {"32*pi": 1, "33*pi": 1}),
         ("airy_ai(x)", (-5, oo), {"airyaizero(2)": 1, "airyaizero(1)": 1}),
+        ("airy_ai(x)", (-3, 200), {"airyaizero(1)": 1}),
+        ("real_nth_root(x, 5) + 2", (-99, 99), {"-32": 1}),
         ("exp(I*x) + 1", (0, 4), {"pi": 1}),
     ],
 )
@@ -72,6 +74,7 @@ def test_random_products_with_known_zeros(seed):
     "text, interval, error, message",
     [
         ("cos(x)^2 - 2*x*cos(x) + x^2", (0, 1), ProofError, "near x = 0.739.*will not help"),
+        ("real_nth_root(x, 2)", (-1, 1), InputError, "odd positive"),
         ("sin(1/x)", (0, 1), ProofError, "to the right of x = 0"),
         ("sin(x)", (0, oo), ProofError, r"as x tends to \+oo"),
         ("sin(x)^2 + cos(x)^2 - 1", (0, 1), ProofError, "cannot be told from zero"),
