@@ -9,12 +9,14 @@ from sage.all import (
     QQ,
     RBF,
     SR,
+    I,
     RealBallField,
     cos,
     dumps,
     exp,
     loads,
     log,
+    max_symbolic,
     oo,
     pi,
     piecewise,
@@ -288,3 +290,10 @@ def test_a_piece_that_starts_before_a_branch_point_is_not_real():
 def test_a_branch_point_at_an_irrational_end():
     f = approximate(sqrt(pi - x), interval=(0, pi))
     assert f(3).overlaps((RealBallField(100).pi() - 3).sqrt()) and f.error_bound() < 2e-16
+
+
+def test_a_formula_that_is_complex_only_in_a_blurred_gap_is_not_real():
+    x, half, height = SR.var("x"), QQ("1/2"), QQ(10) ** -40
+    centre = RealBallField(200)(half).add_error(QQ(10) ** -30)
+    f = approximate(I * max_symbolic(0, height - abs(x - centre)), eps=1e-10)
+    assert f(half).imag().overlaps(RealBallField(200)(height))
