@@ -106,7 +106,7 @@ def _keeps_clear(a: Enclosure, start: Bound, end: Bound) -> bool:
 def _exact_zero(source: Source) -> Zero | None:
     """Return a zero at a simple point, if it is the only one on the segment."""
     segment = source.segment
-    for point in _points_inside(segment):
+    for point in points_inside(segment):
         order = source.vanishing_order(point)
         if order:
             for _ in range(order):
@@ -116,7 +116,8 @@ def _exact_zero(source: Source) -> Zero | None:
     return None
 
 
-def _points_inside(segment: Segment) -> Iterator[Term]:
+def points_inside(segment: Segment) -> Iterator[Term]:
+    """Yield the simple numbers of a real segment, at which exact evaluation is worth trying."""
     ends = (terms.scalar(segment.start), terms.scalar(segment.end))
     for point in dict.fromkeys((*simple_numbers(segment.middle, segment.half), *ends)):
         centre, radius = enclose(as_number(point), 64 - log2_down(segment.half))

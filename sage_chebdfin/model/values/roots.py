@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,12 +13,13 @@ from ...enclosure.cover import PiecewiseSource
 from ...enclosure.goal import DEFAULT_ACCURACY, Goal
 from ...enclosure.source import Source
 from ...enclosure.values.bisection import as_real
-from ...enclosure.values.isolation import Zero, isolated_zeros, undecided
+from ...enclosure.values.isolation import Zero, isolated_zeros, points_inside, undecided
 from ...enclosure.values.zeros import Place, exact_zeros, to_monomials, zero_places
 from ...errors import ChebDFinError, InputError, ProofError
 from ...series.balls import to_real_ball
 from ...series.chebyshev import Series
 from ...series.scalars import ONE, ZERO, Bound, bits_for, power_of_two
+from ...series.segment import Segment
 from ...terms.printing import number_text
 from ...terms.values.constants import as_number, enclose, simplest_within
 from ..claim import Claim, Ray, is_infinite
@@ -65,7 +67,7 @@ def roots(claim: Claim, proof: bool) -> list[Any]:
                 return root_balls(found, claim.bits)
         except ChebDFinError as error:
             failure = error
-    places = _places(claim)
+    places = [p._replace(proved=p.proved or _has_stated_zero(claim, p)) for p in _places(claim)]
     # A jump may have any of its values, unless it is that of an equation, which has only limits.
     if not proof or failure is not None or claim.source is None:
         boxes = ((jump, enclosure_box(jump.values)) for jump in claim.jumps)
@@ -112,6 +114,14 @@ def _from_source(claim: Claim) -> Sequence[Any] | None:
         if not zero.order:
             raise undecided(f"near {claim.variable} = {number_text((zero.start + zero.end) / 2)}")
     return [_narrowed(zero, width) for zero in zeros]
+
+
+def _has_stated_zero(claim: Claim, place: Place) -> bool:
+    """Return whether a condition of the problem puts a zero in a place."""
+    start, end, _ = place
+    if not isinstance(claim.source, PiecewiseSource) or not -math.inf < start < end < math.inf:
+        return False
+    return any(map(claim.source.vanishing_order, points_inside(Segment(start, end))))
 
 
 def _narrowed(zero: Zero, width: Bound) -> tuple[Bound, Bound]:
