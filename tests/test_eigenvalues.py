@@ -126,7 +126,16 @@ def test_a_drum():
 
 
 @pytest.mark.parametrize(
-    "name", ["Klotter", "Bessel, order 1/2", "Legendre", "Chebyshev", "Laguerre", "Coulomb"]
+    "name",
+    [
+        "Klotter",
+        "Bessel, order 1/2",
+        "Legendre",
+        "Legendre, normal form",
+        "Chebyshev",
+        "Laguerre",
+        "Coulomb",
+    ],
 )
 def test_exact_spectra_of_pryce(name):
     check([PROBLEMS[name].solve()], [PROBLEMS[name].known], 1e-12)

@@ -17,6 +17,7 @@ from ..formula.eigen.sturm import NotSturm, Sturm
 from ..formula.systems import Arguments
 from ..limits import applied
 from ..problem.eigen.reading import read_eigenproblem
+from ..problem.eigen.statement import Eigenproblem
 from ..problem.reading import DEFAULT_INTERVAL
 from ..series.balls import from_ball
 from ..series.scalars import Bound
@@ -71,9 +72,8 @@ def eigenvalues(
     """
     with applied(limits), progress.reporting():
         eps = None if eps is None else read_eps(eps)
-        return [
-            ball for ball, _ in _found(equation, parameter, conditions, interval, index, near, eps)
-        ]
+        problem = _read(equation, parameter, conditions, interval, True)
+        return [ball for ball, _ in _found(problem, index, near, eps)]
 
 
 def eigenpairs(
@@ -104,7 +104,7 @@ def eigenpairs(
     """
     with applied(limits), progress.reporting():
         eps = None if eps is None else read_eps(eps)
-        found = _found(equation, parameter, conditions, interval, index, near, eps)
+        found = _found(_read(equation, parameter, conditions, interval, False), index, near, eps)
         return [(ball, _models(mode, eps)) for ball, mode in found]
 
 
@@ -117,13 +117,16 @@ def _models(mode: Mode, eps: Bound | None) -> Any:
     return models if len(models) > 1 else models[0]
 
 
-def _found(
-    equation: Any, parameter: Any, conditions: Any, interval: Any, index: Any, near: Any, eps: Any
-) -> list[tuple[Any, Mode]]:
+def _read(
+    equation: Any, parameter: Any, conditions: Any, interval: Any, may_move: bool
+) -> Eigenproblem:
+    given = without_models(Arguments(equation, None, 0, conditions, 0, interval, None))
+    return read_eigenproblem(given.problem, parameter, conditions, given.interval, may_move)
+
+
+def _found(problem: Eigenproblem, index: Any, near: Any, eps: Any) -> list[tuple[Any, Mode]]:
     if index is not None and near is not None:
         raise InputError("both index and near were given. Give one of them")
-    given = without_models(Arguments(equation, None, 0, conditions, 0, interval, None))
-    problem = read_eigenproblem(given.problem, parameter, conditions, given.interval)
     if near is None:
         indices, sturm = _indices(range(6) if index is None else index), Sturm(problem)
     else:

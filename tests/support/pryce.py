@@ -65,5 +65,5 @@ PROBLEMS = {
     "Hyperbolic secant": Problem(-6 / cosh(x) ** 2, _LINE, (), 0, -4),
     "Woods-Saxon": Problem(-50 * (1 - 5 * _STEP / (3 + 3 * _STEP)) / (1 + _STEP), _RAY, (0,)),
     "Logarithmic potential": _fixed(log(x), 0, 4),
-    "Legendre, normal form": Problem(-1 / (4 * cos(x) ** 2), (-pi / 2, pi / 2)),
+    "Legendre, normal form": Problem(-1 / (4 * cos(x) ** 2), (-pi / 2, pi / 2), known=QQ("1/4")),
 }

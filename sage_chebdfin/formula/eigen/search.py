@@ -61,8 +61,8 @@ def guess(probes: Sequence[Probe], k: int, start: Scalar, span: Bound) -> tuple[
         [p for p in above if p.lower == high.lower],
     )
     for side in sides:
-        # The last point has gained little on the one before it.
-        if side[0] == probes[-1] and side[1:] and abs(side[1].miss) < 2 * abs(side[0].miss):
+        # A recent point has gained little on the one before it.
+        if side[0] in probes[-2:] and side[1:] and abs(side[1].miss) < 2 * abs(side[0].miss):
             share = 1 / (1 + abs(mpfr(high.miss / low.miss)) ** (1 / (order + 2)))
             return low.mu + width * mpq(min(max(share, 0.125), 0.875)), math.inf
     nearest = sorted({p.phase: p.mu for p in probes}.items(), key=lambda pair: abs(pair[0] - k))

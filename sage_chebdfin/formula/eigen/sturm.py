@@ -216,7 +216,7 @@ class Sturm:
             radius = allowed or max(abs(mu), size / 2**20) / 2**53
             radius = power_of_two(log2_down(radius) - 1)
             gap = min((abs(mu - p.mu) for p in self._probes), default=size) or radius
-            if rough and max(error, gap) < size / 2**10:
+            if rough and max(min(error, 64 * gap), gap) < size / 2**10:
                 return to_real_ball(rounded(mu, size / 2**32), _ROUGH, size / 2**8)
             needed = max(log2_up(size / radius) + _SPARE, _ROUGH) + extra
             bits = _ROUGH + extra + 2 * max(log2_up(size / gap) - 16, 0)

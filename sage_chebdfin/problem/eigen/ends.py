@@ -31,6 +31,15 @@ class Selection(NamedTuple):
         return is_positive(terms.subtract(e, terms.scalar(order)))
 
 
+def is_singular_at_constant(row: dict[Any, Pencil], path: Sequence[Any]) -> bool:
+    """Return whether a finite interval has an irrational end at which an equation is not plain."""
+    functions = [f for key in sorted(row) for f in row[key].values()]
+    if any(isinstance(x, float) for x in path) or not all(isinstance(f, Term) for f in functions):
+        return False
+    ends = (as_term(x) for x in (path[0], path[-1]) if isinstance(x, Constant))
+    return not all(x.has_ball or End(functions, x, "x").is_plain() for x in ends)
+
+
 def selected(coefficients: Sequence[Pencil], path: Sequence[Any], variable: str) -> Selection:
     """
     Return the equation whose bounded solutions are those meant at the rational ends.

@@ -10,13 +10,14 @@ from sage.symbolic.expression import Expression
 
 from ...errors import InputError, InputTypeError
 from ...limits import check_order
+from ...series.scalars import ONE, ZERO
 from ...terms import terms
 from ...terms.algebra.derivatives import nth_derivative
-from ...terms.algebra.rewriting import value_at
+from ...terms.algebra.rewriting import at, value_at
 from ...terms.printing import combination_text, quoted
 from ...terms.reading.numbers import is_sequence, read_number
 from ...terms.terms import Term
-from ...terms.values.constants import Number, as_term
+from ...terms.values.constants import Number, as_number, as_term
 from ..conditions import read_condition
 from ..interval import direction, is_real_path, read_interval
 from ..reading import DEFAULT_INTERVAL
@@ -31,7 +32,7 @@ from ..system.equations import (
     read_equations,
     solved,
 )
-from .ends import Selection, selected
+from .ends import Selection, is_singular_at_constant, selected
 from .statement import Eigenproblem, Pencil, separated
 
 #: The left side of a condition: weights, each with a point and the derivative taken there.
@@ -41,9 +42,13 @@ _ONE = terms.ONE_TERM
 
 
 def read_eigenproblem(
-    equation: Any, parameter: Any, conditions: Any, interval: Any
+    equation: Any, parameter: Any, conditions: Any, interval: Any, may_move: bool = False
 ) -> Eigenproblem:
-    """Read symbolic equations, or the ``L`` of ``L y = parameter y``, and their conditions."""
+    """
+    Read symbolic equations, or the ``L`` of ``L y = parameter y``, and their conditions.
+
+    If it ``may_move``, a problem that is singular at an irrational end is taken to [0, 1].
+    """
     if not (parameter is None or (isinstance(parameter, Expression) and parameter.is_symbol())):
         raise InputTypeError(
             f"the parameter must be a symbol, as var('lam'), not {quoted(parameter)}"
@@ -76,7 +81,28 @@ def read_eigenproblem(
     if interval is DEFAULT_INTERVAL and len(points) > 1 and is_real_path(points):
         points.sort(key=cmp_to_key(lambda a, b: direction(b, a)))
         interval = points[0], points[-1]
-    return _assembled(equations, rows, sides, read_interval(interval), name)
+    path = read_interval(interval)
+    if may_move and len(rows) == 1 and is_singular_at_constant(*rows.values(), path):
+        rows, sides = _moved(rows, sides, as_term(path[0]), as_term(path[-1]), equations.variable)
+        path = ZERO, ONE
+    return _assembled(equations, rows, sides, path, name)
+
+
+def _moved(rows: Any, sides: list[_Side], start: Term, end: Term, variable: str) -> Any:
+    """Return the equations and conditions in a variable that is 0 and 1 at two points."""
+    length = terms.subtract(end, start)
+    x = terms.add(start, terms.mul(length, terms.variable(variable)))
+
+    def scaled(a: Term, key: Key) -> Term:
+        return terms.mul(a, terms.power(length, terms.scalar(-key[1])))
+
+    def place(point: Number) -> Number:
+        return as_number(terms.divide(terms.subtract(as_term(point), start), length))
+
+    return {
+        name: {key: {w: scaled(at(f, x), key) for w, f in a.items()} for key, a in row.items()}
+        for name, row in rows.items()
+    }, [[(scaled(w, key), place(point), key) for w, point, key in side] for side in sides]
 
 
 def _homogeneous(expression: Any, what: str, allowed: set[str]) -> list[Use]:
@@ -170,8 +196,8 @@ def _assembled(
     ends = {as_term(path[min(-side, 0)]): side for side in selection.singular}
     conditions = []
     for side in sides:
-        at = [(ends.get(as_term(x)), as_term(x), key[1]) for _, x, key in side]
-        if not all(end and selection.implies(end, x, k) for end, x, k in at):
+        places = [(ends.get(as_term(x)), as_term(x), key[1]) for _, x, key in side]
+        if not all(end and selection.implies(end, x, k) for end, x, k in places):
             conditions.append(tuple(_readings(side, selection.factor, first)))
     for side in sides:
         for _, x, _ in side:
