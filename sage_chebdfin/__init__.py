@@ -13,6 +13,7 @@ except ModuleNotFoundError as error:
 from .api import approximate, enclose_integral, enclose_roots, rational_expansion, validate
 from .clenshaw.algorithm import clenshaw
 from .clenshaw.tau import clenshaw_monomials, tau_residual
+from .eigen import eigenpairs, eigenvalues
 from .errors import (
     AccuracyError,
     ChebDFinError,
@@ -25,7 +26,6 @@ from .errors import (
 )
 from .limits import Limits
 from .model.chebyshev import ChebyshevModel
-from .model.eigen import eigenpairs, eigenvalues
 from .model.piecewise import PiecewiseModel
 from .problem.conditions import value_at
 from .problem.ore import differential_operators

@@ -13,7 +13,7 @@ COMMON = ["errors", "limits", "progress"]
 LAYERS = [
     *COMMON,
     *("series", "terms", "enclosure", "problem", "recurrence", "proof", "candidate", "clenshaw"),
-    *("solver", "formula", "model", "api", "__init__"),
+    *("solver", "formula", "model", "api", "eigen", "__init__"),
 ]
 
 #: Optional or slow dependencies: the only imports that may wait inside a function.

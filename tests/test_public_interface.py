@@ -44,6 +44,10 @@ ChebyshevRecurrence.coefficients()
 ChebyshevRecurrence.half_order()
 ChebyshevRecurrence.order()
 ChebyshevRecurrence.shift()
+eigenpairs(equation, parameter=None, *, conditions=None, interval=(-1, 1), index=None, near=None,
+    eps=None, limits=None)
+eigenvalues(equation, parameter=None, *, conditions=None, interval=(-1, 1), index=None, near=None,
+    eps=None, limits=None)
 ChebyshevRecurrence.P()
 ChebyshevRecurrence.Q()
 ChebyshevRecurrence.singularities()

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any, Callable
 
-
 from ...enclosure import arithmetic
 from ...enclosure.cover import Cover, Piece, PiecewiseSource
 from ...enclosure.enclosure import Enclosure

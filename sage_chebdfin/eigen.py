@@ -7,25 +7,25 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from .. import progress
-from ..enclosure.goal import Goal
-from ..errors import InputError, InputTypeError
-from ..formula.eigen.functions import Eigenfunction
-from ..formula.eigen.modes import IndexedMode, Mode, NearbyMode
-from ..formula.eigen.nearby import Nearby
-from ..formula.eigen.sturm import NotSturm, Sturm
-from ..formula.systems import Arguments
-from ..limits import applied
-from ..problem.eigen.reading import read_eigenproblem
-from ..problem.eigen.statement import Eigenproblem
-from ..problem.reading import DEFAULT_INTERVAL
-from ..series.balls import from_ball
-from ..series.scalars import Bound
-from ..terms.printing import quoted
-from ..terms.reading.numbers import is_sequence, read_eps, read_number
-from ..terms.values.constants import enclose
-from .making import model_of
-from .systems import without_models
+from . import progress
+from .enclosure.goal import Goal
+from .errors import InputError, InputTypeError
+from .formula.eigen.functions import Eigenfunction
+from .formula.eigen.modes import IndexedMode, Mode, NearbyMode
+from .formula.eigen.nearby import Nearby
+from .formula.eigen.sturm import NotSturm, Sturm
+from .formula.systems import Arguments
+from .limits import applied
+from .model.making import model_of
+from .model.systems import without_models
+from .problem.eigen.reading import read_eigenproblem
+from .problem.eigen.statement import Eigenproblem
+from .problem.reading import DEFAULT_INTERVAL
+from .series.balls import from_ball
+from .series.scalars import Bound
+from .terms.printing import quoted
+from .terms.reading.numbers import is_sequence, read_eps, read_number
+from .terms.values.constants import enclose
 
 _MOST = 100_000
 
