@@ -82,7 +82,7 @@ def read_eigenproblem(
         points.sort(key=cmp_to_key(lambda a, b: direction(b, a)))
         interval = points[0], points[-1]
     path = read_interval(interval)
-    if may_move and len(rows) == 1 and is_singular_at_constant(*rows.values(), path):
+    if may_move and len(rows) == 1 and is_singular_at_constant(rows[equations.names[0]], path):
         rows, sides = _moved(rows, sides, as_term(path[0]), as_term(path[-1]), equations.variable)
         path = ZERO, ONE
     return _assembled(equations, rows, sides, path, name)
