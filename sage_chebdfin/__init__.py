@@ -13,6 +13,7 @@ except ModuleNotFoundError as error:
 from .api import approximate, enclose_integral, enclose_roots, minimax, rational_expansion, validate
 from .clenshaw.algorithm import clenshaw
 from .clenshaw.tau import clenshaw_monomials, tau_residual
+from .eigen import eigenpairs, eigenvalues
 from .errors import (
     AccuracyError,
     ChebDFinError,
@@ -27,7 +28,6 @@ from .limits import Limits
 from .model.best.code import CCode
 from .model.chebyshev import ChebyshevModel
 from .model.piecewise import PiecewiseModel
-from .model.results.eigen import eigenpairs, eigenvalues
 from .problem.conditions import value_at
 from .problem.ore import differential_operators
 from .recurrence.chebyshev_recurrence import ChebyshevRecurrence, chebyshev_recurrence

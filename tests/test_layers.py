@@ -14,7 +14,7 @@ LAYERS = [
     *COMMON,
     "check",
     *("series", "terms", "enclosure", "problem", "recurrence", "proof", "candidate", "clenshaw"),
-    *("solver", "formula", "model", "api", "__init__"),
+    *("solver", "formula", "model", "api", "eigen", "__init__"),
 ]
 
 #: Optional or slow dependencies: the only imports that may wait inside a function.

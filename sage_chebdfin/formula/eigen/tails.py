@@ -53,7 +53,7 @@ def sign_on(term: Term, ends: tuple[Any, ...], variable: str) -> int:
     return 0
 
 
-def _is_continuous(term: Term, ends: tuple[Any, Any], variable: str) -> bool:
+def _is_continuous(term: Term, ends: tuple[Any, ...], variable: str) -> bool:
     """Return whether a term is proved to have no jump, however it grows toward infinity."""
     if not term.variables:
         return True
