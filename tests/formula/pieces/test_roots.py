@@ -4,7 +4,7 @@ import random
 
 import pytest
 from piecewise import holds
-from sage.all import QQ, SR, dumps, loads, oo, pi
+from sage.all import QQ, RBF, SR, dumps, loads, oo, pi
 from seeds import seeds
 
 from sage_chebdfin import InputError, ProofError, approximate, enclose_roots, value_at
@@ -29,6 +29,7 @@ def check(balls, zeros, radius):
         ("1 + cos(x) - 1/10^60", (0, 4), {"acos(1/10^60 - 1)": 1, "2*pi - acos(1/10^60 - 1)": 1}),
         ("x - sin(x)", (-1, 1), {"0": 3}),
         ("(cos(x) - x)^2", (0, 1), {DOTTIE: 2}),
+        ("I*x^2 - 2*I*x + I", (0, 3), {"1": 2}),
         ("x^6 - 4*x^3 + 4", (0, 2), {"cbrt(2)": 2}),
         ("sin(x)*(exp(x) - exp(pi))", (1, 4), {"pi": 2}),
         ("sin(x)/x", (-4, 4), {"-pi": 1, "pi": 1}),
@@ -123,3 +124,27 @@ def test_an_undecided_model_says_why_and_a_change_of_sign_still_counts():
     with pytest.raises(ProofError, match="near x = 0.739.*will not help"):
         approximate("(cos(x) - x)^2", interval=(0, 1)).roots()
     check(approximate("(cos(x) - x)^3", interval=(0, 1), eps=1e-30).roots(), [DOTTIE], 1e-9)
+
+
+@pytest.mark.parametrize("interval", [(0, 1), (-oo, oo)])
+def test_a_constant_factor_that_may_be_zero(interval):
+    with pytest.raises(InputError, match="cannot be told from it"):
+        enclose_roots("(log(6) - log(2) - log(3))*x*(x - 1)", interval)
+
+
+@pytest.mark.parametrize(
+    "text, interval, zeros",
+    [
+        ("max(x, 0) + min(0, x) + floor(x + 1/2)", (0, 1), []),
+        ("sgn(x)*abs(sin(x)) + floor(x + 1/2)", (-1, 1), []),
+        ("sgn(x)*abs(sin(x)) - x + floor(x + 1/2)", (-1, 1), ["0"]),
+    ],
+)
+def test_a_derivative_at_a_switch_is_judged_by_its_limits(text, interval, zeros):
+    check(approximate(text, interval=interval).derivative().roots(), zeros, 1e-15)
+
+
+def test_a_restriction_into_a_ball_end_has_no_zero_outside():
+    ends = [RBF(c).add_error(QQ("1/8")) for c in (1, 3)]
+    f = approximate("abs(x - 2)*(x - 31/32)*(x - 97/32)", interval=ends)
+    check(f.restrict(1, 3).roots(), ["2"], 1e-15)
