@@ -20,7 +20,15 @@ from ...series.segment import Segment
 from ...terms import terms
 from ...terms.algebra.derivatives import opened
 from ...terms.algebra.holomorphic import singularities
-from ...terms.algebra.rewriting import formula, integer_power, substituted, summands
+from ...terms.algebra.rewriting import (
+    divides,
+    formula,
+    fraction_of,
+    integer_power,
+    is_rational,
+    substituted,
+    summands,
+)
 from ...terms.algebra.switches import BY_SIGN, FLOOR, UNDEFINED, in_cases, is_switch, rewritten
 from ...terms.germs.ends import settle
 from ...terms.printing import quoted
@@ -113,7 +121,7 @@ class _Cutter(NamedTuple):
             self._check_real(guard, stretch)
             levels = self._levels(stretch, guard)
             return [self._replaced(s, part, terms.scalar(level)) for s, level in levels]
-        if guard.is_zero():
+        if guard.is_zero() or _expands_to_zero(guard):
             return [self._replaced(stretch, part, part.operands[2])]
         self._check_real(guard, stretch)
         parts = self._at_zeros(stretch, guard)
@@ -273,6 +281,12 @@ class _Cutter(NamedTuple):
         text = "(-1)^a*(-z)^a" if is_power else "log(-z) + pi*I"
         turned = formula(text, z=base, a=part.operands[-1])
         return stretch._replace(term=substituted(stretch.term, {part: turned}))
+
+
+def _expands_to_zero(term: Term) -> bool:
+    """Return whether a term is a short polynomial whose coefficients are all exactly zero."""
+    is_short = bool(term.variables) and is_rational(term, 16) and not divides(term)
+    return is_short and not term.has_ball and not any(fraction_of(term)[0])
 
 
 def _is_plainly_analytic(part: Term, stretch: Stretch) -> bool:

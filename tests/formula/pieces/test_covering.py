@@ -297,3 +297,8 @@ def test_a_formula_that_is_complex_only_in_a_blurred_gap_is_not_real():
     centre = RealBallField(200)(half).add_error(QQ(10) ** -30)
     f = approximate(I * max_symbolic(0, height - abs(x - centre)), eps=1e-10)
     assert f(half).imag().overlaps(RealBallField(200)(height))
+
+
+def test_a_switch_between_two_spellings_of_one_polynomial():
+    f = approximate("sgn((x + 1)^2 - x^2 - 2*x - 1) + sgn((x + 1)^2 - x^2 - 2*x - 1/2)")
+    assert f(QQ("1/3")).contains_exact(1) and f.error_bound() < 1e-15
