@@ -27,8 +27,8 @@ from .model.results.systems import candidate_for, constant_ball, guess_from, wit
 from .model.values.roots import root_balls
 from .problem.interval import is_real_path, read_interval, read_path, read_segment
 from .problem.reading import DEFAULT_INTERVAL
-from .series.balls import real_interval, to_complex_ball, to_real_ball
-from .series.scalars import abs_up, log2_up
+from .series.balls import real_interval, result_ball
+from .series.scalars import log2_up
 from .solver.system.solution import SplitUnknown
 from .terms.printing import quoted
 from .terms.reading.numbers import is_sequence, read_degree, read_eps
@@ -304,11 +304,7 @@ def enclose_integral(expression: Any, interval: Any, *, eps: Any = None, limits:
         eps = _read_eps(eps)
         term, variable = _read_formula(expression, "integral(a, b)")
         total = integral_of(term, read_path(interval), variable, eps)
-        size, radius = abs_up(total.centre), total.radius or eps
-        precision = max(log2_up(size / radius + 1) + 16, 53) if radius else 256
-        return (to_real_ball if total.real else to_complex_ball)(
-            total.centre, precision, total.radius
-        )
+        return result_ball(total.centre, total.radius, total.real, eps)
 
 
 def enclose_roots(

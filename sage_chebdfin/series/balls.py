@@ -9,7 +9,7 @@ from sage.all import RealIntervalField as IntervalField
 from sage.rings.complex_arb import ComplexBall
 
 from ..errors import ProofError
-from .scalars import ZERO, Bound, Scalar, gaussian, power_of_two
+from .scalars import ZERO, Bound, Scalar, abs_up, gaussian, log2_up, power_of_two
 
 _RADIUS = RealBallField(30)
 _QQ_T = QQ["t"]
@@ -80,3 +80,10 @@ def real_up(x: Bound) -> Any:
 def real_interval(lower: Bound, upper: Bound) -> Any:
     """Return a 53-bit Sage interval that holds ``[lower, upper]``."""
     return IntervalField(53)(QQ(lower), QQ(upper))
+
+
+def result_ball(centre: Scalar, radius: Bound, real: bool, eps: Bound | None) -> Any:
+    """Return a ball that holds a disc, at a precision that resolves its radius, or else ``eps``."""
+    unit = radius or eps
+    precision = max(log2_up(abs_up(centre) / unit + 1) + 16, 53) if unit else 256
+    return (to_real_ball if real else to_complex_ball)(centre, precision, radius)

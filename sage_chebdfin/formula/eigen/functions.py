@@ -22,7 +22,7 @@ from ...series.scalars import ONE, ZERO, Bound, Scalar, log2_up, power_of_two, r
 from ...series.segment import Segment
 from ...series.substitution import line, substituted
 from ...solver.known import stated_zeros
-from ...solver.system.merging import SHORT, joined, within
+from ...solver.system.merging import LONGEST, SHORT, joined, within
 from ...terms import terms
 from ...terms.algebra import rewriting
 from ...terms.algebra.derivatives import derivative
@@ -31,8 +31,6 @@ from ...terms.values.constants import enclose
 from ..pieces.source import PiecewiseFormula
 from .modes import IndexedMode, Mode, mode_from_state
 from .shooting import Shot
-
-_LONGEST = 2000
 
 
 @dataclass(eq=False)
@@ -113,7 +111,7 @@ class Eigenfunction(PiecewiseSource):
                     found += joined(
                         within(pieces, stretch, tolerance / 256),
                         tolerance,
-                        SHORT if eager else _LONGEST,
+                        SHORT if eager else LONGEST,
                     )
                 return Cover(found, (), *tails)
             if is_final:

@@ -15,9 +15,9 @@ from ...formula.reading import read_finite
 from ...formula.systems import Arguments
 from ...problem.candidates import read_candidate_enclosure
 from ...problem.reading import DEFAULT_INTERVAL
-from ...series.balls import from_sage, real_up, to_complex_ball, to_real_ball
+from ...series.balls import from_sage, real_up, result_ball, to_complex_ball
 from ...series.chebyshev import Series
-from ...series.scalars import ONE, Bound, abs_up, log2_up
+from ...series.scalars import ONE, Bound
 from ...series.segment import Segment
 from ...solver.pieces.split import SolutionPiece, SplitSolution
 from ...solver.solution import Solution
@@ -79,10 +79,7 @@ def candidate_for(source: Any, candidate: Any, arguments: Arguments, picard: boo
 
 def constant_ball(unknown: SplitUnknown, eps: Bound | None) -> Any:
     """Return a ball of radius at most ``eps`` that holds an unknown constant."""
-    centre, radius, real = unknown.value(eps)
-    unit = radius or eps
-    precision = max(log2_up(abs_up(centre) / unit + 1) + 16, 53) if unit else 256
-    return (to_real_ball if real else to_complex_ball)(centre, precision, radius)
+    return result_ball(*unknown.value(eps), eps)
 
 
 def uniqueness_radius(source: Any) -> Any:

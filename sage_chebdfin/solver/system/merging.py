@@ -23,6 +23,9 @@ from ...series.substitution import constant, line
 #: Pieces are merged up to this degree, at least.
 SHORT = 100
 
+#: Unless one polynomial is asked for, pieces are preferred to one of a higher degree.
+LONGEST = 2000
+
 
 def within(pieces: Sequence[Piece], window: Segment, accuracy: Bound) -> list[Piece]:
     """Return the parts of the pieces that lie in a window on their line, in its direction."""

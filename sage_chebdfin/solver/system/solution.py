@@ -27,12 +27,9 @@ from ...terms.algebra.taylor import vanishing_order
 from ...terms.values.constants import balls_in
 from ..known import stated_zeros
 from .coefficients import Operator, SourceOf
-from .merging import SHORT, joined, likely_degree, merged, take_jumps, within
+from .merging import LONGEST, SHORT, joined, likely_degree, merged, take_jumps, within
 from .nonlinear import NonlinearSolver
 from .refiner import Refiner, check_bits
-
-#: Unless one polynomial is asked for, pieces are preferred to one of a higher degree.
-_LONGEST = 2000
 
 #: On a mesh with no shorter cells than this, one polynomial is cheap enough anyway.
 _SHORTEST = ONE / 16
@@ -237,7 +234,7 @@ class SplitUnknown(_Unknown, PiecewiseSource):
             return None
         if not forced and min(cell.half for cell in self.solver.mesh()) < _SHORTEST:
             tolerance = self._size() * DEFAULT_ACCURACY
-            if likely_degree(self._pieces(tolerance), tolerance) > _LONGEST:
+            if likely_degree(self._pieces(tolerance), tolerance) > LONGEST:
                 return None
         return SmoothUnknown(self.solver, self.index, self.segment, self.order)
 
@@ -281,5 +278,5 @@ class SplitUnknown(_Unknown, PiecewiseSource):
             parts = within(pieces, stretch, tolerance * _MARGIN)
             worst = max(part.enclosure.radius for part in parts)
             self._check(worst, eps / 8)
-            found += joined(parts, max(tolerance, worst / 2), SHORT if eager else _LONGEST)
+            found += joined(parts, max(tolerance, worst / 2), SHORT if eager else LONGEST)
         return Cover(found, jumps)
